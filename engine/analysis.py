@@ -1,0 +1,78 @@
+"""Run a project: compile it, choose the method, and judge the result against the target."""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from .faults import InputError
+from .methods.method import Settings
+from .methods.registry import DEFAULT_METHOD, METHODS, find_method
+from .methods.verdict import judge
+from .model.problem import Problem, compile_project
+from .model.project import Analysis, Project
+from .monitor import Monitor, Watch
+from .result import Result
+
+
+class Task(NamedTuple):
+    """An analysis that has passed every check on its input."""
+
+    problem: Problem
+    method: str
+    settings: Settings
+
+
+def run(
+    project: Project,
+    method: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    monitor: Monitor | None = None,
+) -> Result:
+    """Run the project's analysis, or another `method`, with `settings` overriding the project's.
+
+    Raises InputError if the input is refused. An analysis that finds no answer returns a failed Result.
+    """
+    analysis = project.analysis if method is None else switched(project.analysis, method)
+    given = analysis.settings | dict(settings or {})
+    return perform(make_task(compile_project(project), analysis.method, given), monitor or Monitor())
+
+
+def switched(analysis: Analysis, method: str) -> Analysis:
+    """Change the method, leaving behind the settings that only the old one has."""
+    old = METHODS.get(analysis.method or DEFAULT_METHOD)
+    left = set(old.settings.model_fields if old else analysis.settings) - set(find_method(method).settings.model_fields)
+    return Analysis(method=method, **{key: value for key, value in analysis.settings.items() if key not in left})
+
+
+def make_task(problem: Problem, name: str | None, given: Mapping[str, Any]) -> Task:
+    name = name or DEFAULT_METHOD
+    method = find_method(name)
+    settings = method.read_settings(given)
+    problem.check_response(getattr(settings, "response", None))
+    if obstacle := method.obstacle(problem):
+        raise InputError(obstacle)
+    return Task(problem, name, settings)
+
+
+def perform(task: Task, monitor: Monitor) -> Result:
+    task.problem.prepare()
+    # The samplers run their own threads, and a threaded BLAS would both fight them and vary the rounding.
+    with load_numerics().limit(limits=1), np.errstate(all="ignore"):
+        watch = Watch(monitor)
+        result = METHODS[task.method].run(task.problem, task.settings, watch)
+    verdict = judge(result, task.problem.project.target_beta)
+    return replace(result, method=task.method, seconds=watch.seconds, verdict=verdict)
+
+
+@cache
+def load_numerics() -> ThreadpoolController:
+    """SciPy's slow parts load on first use. This loads them now, and finds the BLAS libraries that they bring."""
+    for module in ("special", "linalg", "optimize", "stats"):
+        importlib.import_module(f"scipy.{module}")
+    return ThreadpoolController()

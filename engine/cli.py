@@ -1,0 +1,89 @@
+"""The `betapoint` command."""
+
+import argparse
+import io
+import json
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from . import terminal
+from .analysis import run
+from .faults import InputError
+from .model.project_file import load
+from .typed_numbers import ambiguity, readings
+from .version import __version__
+
+RESULT, FAILED, REFUSED = 0, 1, 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _tolerate_any_encoding()
+    options = _parser().parse_args(arguments)
+    try:
+        return options.command(options)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        return FAILED
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        sys.stdout = io.StringIO()
+        return RESULT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="betapoint", description="How likely a design is to fail, and why.")
+    parser.add_argument("--version", action="version", version=f"Betapoint {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    runner = commands.add_parser("run", help="run a project's analysis")
+    runner.set_defaults(command=_run)
+    runner.add_argument("project", metavar="PROJECT", help="a project file")
+    runner.add_argument("--method", metavar="M", help="use this method instead of the project's")
+    runner.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting; repeatable")
+    runner.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+
+    commands.add_parser("methods", help="list the methods and their settings").set_defaults(command=_methods)
+    return parser
+
+
+def _run(options: argparse.Namespace) -> int:
+    project, settings = load(options.project), dict(map(_read_setting, options.set))
+    with terminal.progress_bar() as monitor:
+        usual = signal.signal(signal.SIGINT, lambda *_: monitor.stop())  # Ctrl+C keeps the estimate so far
+        try:
+            result = run(project, options.method, settings, monitor=monitor)
+        finally:
+            signal.signal(signal.SIGINT, usual)
+    if options.json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        terminal.show_result(project, result)
+    return FAILED if result.failed else RESULT
+
+
+def _methods(_: argparse.Namespace) -> int:
+    terminal.show_methods()
+    return RESULT
+
+
+def _read_setting(assignment: str) -> tuple[str, Any]:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not key or not equals:
+        raise InputError(f"--set needs KEY=VALUE, as in --set samples=1e6 (it got '{assignment}').")
+    try:
+        return key, json.loads(text)
+    except (ValueError, RecursionError):
+        numbers = readings(text)
+    if len(numbers) > 1:
+        raise InputError(f"Setting '{key}': {ambiguity(text)}")
+    return key, numbers[0] if numbers else text
+
+
+def _tolerate_any_encoding() -> None:
+    """β and × must not crash a console or a pipe that has a legacy code page."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=terminal.SPELL_OUT)

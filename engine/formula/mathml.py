@@ -1,0 +1,127 @@
+"""A formula as MathML, for typesetting. It keeps the user's order of terms, which SymPy's printers would not."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+from .syntax import Node, fold
+
+_OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(9)
+_SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "-": "−"}
+_FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_FUNCTION_NAMES = {"gamma": "Γ", "Phi": "Φ"}
+_THIN_SPACE = '<mspace width="0.17em"/>'
+
+
+class Markup(NamedTuple):
+    xml: str
+    binding: int  # how tightly it holds together; anything that binds tighter must put it in brackets
+    leads_with_digit: bool = False
+
+
+def markup(tree: Node, definitions: Mapping[str, Markup]) -> Markup:
+    """Typeset a tree, with the given definitions written out in place of their names."""
+
+    def visit(node: Node, parts: list[Markup]) -> Markup:
+        if node.kind == "name":
+            return definitions.get(node.text) or _name(node.text)
+        return _compose(node, parts)
+
+    return fold(tree, visit)
+
+
+def document(formula: Markup) -> str:
+    return f'<math display="block">{formula.xml}</math>'
+
+
+def _compose(node: Node, parts: list[Markup]) -> Markup:
+    match node.kind, node.text:
+        case "number", text:
+            return _number(text)
+        case "table", _:
+            return Markup(_fenced(_operator(",").join(part.xml for part in parts), "[]"), _ATOM)
+        case "call", name:
+            return _call(name, parts)
+        case "chain", operators:
+            rest = zip(operators.split(), parts[1:], strict=True)
+            return Markup(_row(parts[0].xml, *[_operator(sign) + part.xml for sign, part in rest]), _COMPARISON)
+        case "unary", "not":
+            return Markup(_row(_word("not"), _held(parts[0], _ATOM)), _NOT)
+        case "unary", sign:
+            return Markup(_row(_operator(sign), _held(parts[0], _PRODUCT)), _SUM)
+    return _binary(node.text, *parts)
+
+
+def _binary(operator: str, a: Markup, b: Markup) -> Markup:
+    if operator == "/":
+        return Markup(f"<mfrac>{a.xml}{b.xml}</mfrac>", _FRACTION, leads_with_digit=True)
+    if operator == "^":
+        return Markup(f"<msup>{_held(a, _ATOM)}{b.xml}</msup>", _POWER, a.leads_with_digit)
+    if operator == "*":
+        between = _operator("·") if b.leads_with_digit else _THIN_SPACE
+        return Markup(_row(_held(a, _PRODUCT), between, _held(b, _PRODUCT)), _PRODUCT, a.leads_with_digit)
+    if operator in ("and", "or"):
+        binding = _AND if operator == "and" else _OR
+        return Markup(_row(_held(a, binding), _word(operator), _held(b, binding)), binding)
+    return Markup(_row(a.xml, _operator(operator), _held(b, _PRODUCT)), _SUM)
+
+
+def _call(name: str, parts: list[Markup]) -> Markup:
+    arguments = _operator(",").join(part.xml for part in parts)
+    if name == "sqrt":
+        return Markup(f"<msqrt>{arguments}</msqrt>", _POWER)
+    if name in _FENCES:
+        return Markup(_fenced(arguments, _FENCES[name]), _ATOM)
+    label = f'<mi mathvariant="normal">{escape(_FUNCTION_NAMES.get(name, name))}</mi>'
+    return Markup(_row(label, _fenced(arguments)), _ATOM)
+
+
+def _number(text: str) -> Markup:
+    if text == "π":
+        return Markup("<mi>π</mi>", _ATOM)
+    mantissa, _, exponent = text.lower().replace("-", "−").partition("e")
+    if not exponent:
+        return Markup(f"<mn>{mantissa}</mn>", _ATOM, leads_with_digit=True)
+    power = f"<msup><mn>10</mn><mn>{exponent.lstrip('+')}</mn></msup>"
+    return Markup(_row(f"<mn>{mantissa}</mn>", _operator("×"), power), _PRODUCT, leads_with_digit=True)
+
+
+def _name(name: str) -> Markup:
+    """f_y and x1 get subscripts, and sigma becomes σ."""
+    parts = re.fullmatch(r"([^_]+)_(.+)|(\D+)(\d+)", name)
+    if not parts:
+        return Markup(_letters(name), _ATOM)
+    return Markup(f"<msub>{_letters(parts[1] or parts[3])}{_letters(parts[2] or parts[4])}</msub>", _ATOM)
+
+
+def _letters(text: str) -> str:
+    if text.isdigit():
+        return f"<mn>{text}</mn>"
+    case = "CAPITAL" if text.istitle() else "SMALL" if text.islower() else ""
+    try:
+        text = unicodedata.lookup(f"GREEK {case} LETTER {text.upper().replace('LAMBDA', 'LAMDA')}")
+    except KeyError:
+        text = escape(text)
+    return f"<mi>{text}</mi>"
+
+
+def _held(part: Markup, binding: int) -> str:
+    return part.xml if part.binding >= binding else _fenced(part.xml)
+
+
+def _fenced(xml: str, fences: str = "()") -> str:
+    return _row(_operator(fences[0]), _row(xml), _operator(fences[1]))
+
+
+def _row(*parts: str) -> str:
+    return f"<mrow>{''.join(parts)}</mrow>"
+
+
+def _operator(sign: str) -> str:
+    return f"<mo>{escape(_SIGNS.get(sign, sign))}</mo>"
+
+
+def _word(word: str) -> str:
+    return f'<mspace width="0.5em"/><mtext>{word}</mtext><mspace width="0.5em"/>'

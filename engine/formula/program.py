@@ -1,0 +1,129 @@
+"""Formulas as a list of array operations, which gives values, gradients and the cause of an undefined value."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Value, times
+from .derivatives import Slope, slope_of
+from .operations import FUNCTIONS, Operation
+
+Slot = int  # the place of one intermediate value
+Inputs = Mapping[str, Value]
+
+
+class Step(NamedTuple):
+    slot: Slot
+    operation: Operation
+    arguments: tuple[Slot, ...]
+    origin: str  # the line that it came from, for messages
+
+
+class _Plan(NamedTuple):
+    """The part of a program that some outputs need."""
+
+    inputs: list[tuple[str, Slot]]
+    steps: list[Step]
+    spent: list[list[Slot]]  # after each step, the values that are not needed again
+
+
+class Program:
+    def __init__(self) -> None:
+        self.inputs: dict[str, Slot] = {}
+        self.literals: dict[Slot, Value] = {}
+        self._steps: dict[Slot, Step] = {}
+        self._known: dict[object, Slot] = {}
+        self._plans: dict[tuple[Slot, ...], _Plan] = {}
+
+    def input(self, name: str) -> Slot:
+        return self.inputs.setdefault(name, self._slot_for(name))
+
+    def literal(self, value: Value) -> Slot:
+        value = np.asarray(value)[()]
+        slot = self._slot_for((value.dtype, value.shape, value.tobytes()))
+        self.literals[slot] = value
+        return slot
+
+    def apply(self, operation: Operation, arguments: Sequence[Slot], origin: str) -> Slot:
+        """Add a step, unless it is there already or its value is known now."""
+        if all(slot in self.literals for slot in arguments):
+            with np.errstate(all="ignore"):
+                return self.literal(operation.compute(*[self.literals[slot] for slot in arguments]))
+        slot = self._slot_for((operation, *arguments))
+        self._steps.setdefault(slot, Step(slot, operation, tuple(arguments), origin))
+        return slot
+
+    def needs(self, *outputs: Slot) -> list[str]:
+        return [name for name, _ in self._plan(outputs).inputs]
+
+    def run(self, inputs: Inputs, *outputs: Slot) -> list[Value]:
+        values = self._values(inputs, self._plan(outputs), keep=False)
+        return [values[slot] for slot in outputs]
+
+    def gradient(self, inputs: Inputs, output: Slot) -> tuple[Value, dict[str, Value]]:
+        """The value, and its derivative by each input that it needs: the chain rule, applied backwards."""
+        plan = self._plan((output,))
+        values = self._values(inputs, plan, keep=True)
+        weights: dict[Slot, Value] = {output: 1.0}
+        with np.errstate(all="ignore"):
+            for step in reversed(plan.steps):
+                if step.slot not in weights:
+                    continue
+                weight, arguments = weights.pop(step.slot), [values[slot] for slot in step.arguments]
+                for slot, slope in self._slopes(step):
+                    weights[slot] = weights.get(slot, 0.0) + times(weight, slope(arguments))
+        return values[output], {name: weights.get(slot, 0.0) for name, slot in plan.inputs}
+
+    def prepare_gradients(self) -> None:
+        """Do the symbolic work now rather than in the first gradient."""
+        for step in self._steps.values():
+            self._slopes(step)
+
+    def why_undefined(self, point: Inputs, output: Slot) -> str:
+        """For one point, the line where the output stops having a value, or else the input that has none."""
+        values = self._values(point, self._plan((output,)), keep=True)
+        slot = output
+        while step := self._steps.get(slot):
+            arguments = step.arguments
+            if step.operation is FUNCTIONS["if"]:
+                truth, margin, if_true, if_false = arguments
+                arguments = (margin, if_true if values[truth] else if_false)
+            undefined = [argument for argument in arguments if np.isnan(values[argument]).any()]
+            if not undefined:
+                return step.origin
+            slot = undefined[0]
+        name = next(name for name, input_slot in self.inputs.items() if input_slot == slot)
+        return f"the parameters of {name}"
+
+    def _slot_for(self, key: object) -> Slot:
+        return self._known.setdefault(key, len(self._known))
+
+    def _slopes(self, step: Step) -> list[tuple[Slot, Slope]]:
+        return [
+            (slot, slope)
+            for position, slot in enumerate(step.arguments)
+            if slot not in self.literals and (slope := slope_of(step.operation, len(step.arguments), position))
+        ]
+
+    def _values(self, inputs: Inputs, plan: _Plan, keep: bool) -> dict[Slot, Value]:
+        values = self.literals | {slot: inputs[name] for name, slot in plan.inputs}
+        with np.errstate(all="ignore"):
+            for step, spent in zip(plan.steps, plan.spent, strict=True):
+                values[step.slot] = step.operation.compute(*[values[slot] for slot in step.arguments])
+                if not keep:  # reusing the memory keeps the work in the cache
+                    for slot in spent:
+                        del values[slot]
+        return values
+
+    def _plan(self, outputs: tuple[Slot, ...]) -> _Plan:
+        if outputs not in self._plans:
+            needed, steps, spent = set(outputs), [], []
+            for step in reversed(self._steps.values()):
+                if step.slot in needed:
+                    steps.append(step)
+                    spent.append(list(set(step.arguments) - needed))
+                    needed.update(step.arguments)
+            inputs = [(name, slot) for name, slot in self.inputs.items() if slot in needed]
+            self._plans[outputs] = _Plan(inputs, steps[::-1], spent[::-1])
+        return self._plans[outputs]

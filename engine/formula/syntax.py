@@ -1,0 +1,253 @@
+"""The grammar, and the tree that it makes of a formula. User text is read here and never executed."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from typing import TypeVar
+
+from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
+
+from ..text import shortened
+
+MAX_NESTING = 100
+RESERVED = ("and", "or", "not", "if", "pi", "π")
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_ACCENTS = "\u0300-\u036f\u0900-\u0dff\u0e31-\u0e4e"  # marks that combine with letters, which \w leaves out
+NAME = rf"[^\W\d{_RAISED}¼-¾](?:[^\W{_RAISED}¼-¾]|[{_ACCENTS}])*"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+
+_GRAMMAR = rf"""
+formula: either
+definition: NAME "=" either
+
+?either: both | either OR both -> binary
+?both: negated | both AND negated -> binary
+?negated: comparison | NOT negated -> unary
+?comparison: sum | sum (COMPARE sum)+ -> chain
+?sum: product | sum SIGN product -> binary
+?product: signed | product SCALE signed -> binary
+?signed: power | SIGN signed -> unary
+?power: raised | raised POWER signed -> binary
+?raised: atom | atom SUPERSCRIPT -> superscript
+?atom: NUMBER -> number
+     | NAME -> name
+     | NAME OPEN arguments CLOSE -> call
+     | OPEN either CLOSE -> bracket
+     | OPEN_LIST arguments CLOSE_LIST -> table
+arguments: either ("," either)*
+
+OR: "or"
+AND: "and"
+NOT: "not"
+COMPARE.2: /<=|>=|==|!=|<>|[<>≤≥≠⩽⩾]/
+SIGN: /[-+−–]/
+POWER.2: /\^|\*\*/
+SCALE: /[*×·⋅∙\/÷]/
+SUPERSCRIPT: /[⁻⁺]?[{_RAISED}]+/
+OPEN: "("
+CLOSE: ")"
+OPEN_LIST: "["
+CLOSE_LIST: "]"
+NUMBER: /{NUMBER}/
+NAME: /{NAME}/
+%ignore /\s+/
+%ignore /#[^\n]*/
+"""
+
+_SPELLINGS = {"**": "^", "−": "-", "–": "-", "÷": "/", "≠": "!=", "<>": "!="}
+_SPELLINGS |= dict.fromkeys("×·⋅∙", "*") | dict.fromkeys("≤⩽", "<=") | dict.fromkeys("≥⩾", ">=")
+_LOWERED = str.maketrans(_RAISED + "⁻⁺−", "0123456789-+-")
+
+Span = tuple[int, int]
+T = TypeVar("T")
+
+
+class FormulaError(ValueError):
+    """A formula cannot be read or makes no sense. The message continues a sentence such as 'Line 2: …'."""
+
+    def __init__(
+        self, message: str, span: Span, unknown_name: str | None = None, replacements: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__(message)
+        self.span = span
+        self.unknown_name = unknown_name
+        self.replacements = replacements
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Node:
+    """One of: number, name, call, table, unary, binary (by its operator), or chain (operators between spaces)."""
+
+    kind: str
+    text: str
+    span: Span
+    children: tuple["Node", ...] = ()
+    run: int = 0  # signs and powers piled up here without brackets
+
+    @property
+    def value(self) -> float:
+        return math.pi if self.text == "π" else float(self.text)
+
+
+def walk(tree: Node) -> Iterator[Node]:
+    """Every node, after its children. A sum of thousands of terms is too deep for recursion."""
+    pending, backwards = [tree], []
+    while pending:
+        backwards.append(pending.pop())
+        pending.extend(backwards[-1].children)
+    return reversed(backwards)
+
+
+def fold(tree: Node, visit: Callable[[Node, list[T]], T]) -> T:
+    """Compute something for each node from what was computed for its children."""
+    stack: list[T] = []
+    for node in walk(tree):
+        first = len(stack) - len(node.children)
+        stack[first:] = [visit(node, stack[first:])]
+    return stack[0]
+
+
+def names_in(tree: Node) -> list[str]:
+    return list(dict.fromkeys(node.text for node in walk(tree) if node.kind == "name"))
+
+
+def is_blank(text: str) -> bool:
+    return not re.sub("#.*", "", text).strip()
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Node:
+    return _parse(text, "formula")[0]
+
+
+@lru_cache(maxsize=4096)
+def parse_definition(text: str) -> tuple[Node, Node]:
+    """The name and the formula of a line such as 'moment = P*L/4'."""
+    name, tree = _parse(text, "definition")
+    return name, tree
+
+
+def _parse(text: str, start: str) -> list[Node]:
+    _check_brackets(text)
+    try:
+        return _parser().parse(text, start=start)  # type: ignore[return-value]
+    except UnexpectedCharacters as error:
+        at = error.pos_in_stream or 0
+        hint = _CHARACTER_HINTS.get(text[at], "")
+        raise FormulaError(f"{text[at]!r} has no meaning here.{hint}", (at, at + 1)) from None
+    except UnexpectedToken as error:
+        raise _explain(error, text, start) from None
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=["formula", "definition"], transformer=_TreeBuilder())
+
+
+def _check_brackets(text: str) -> None:
+    opened: list[re.Match[str]] = []
+    for mark in re.finditer(r"#.*|[][()]", text):
+        if mark[0] in "([":
+            opened.append(mark)
+            if len(opened) > MAX_NESTING:
+                raise _too_deep(mark.span())
+        elif mark[0] in ")]" and (not opened or opened.pop()[0] + mark[0] not in ("()", "[]")):
+            raise FormulaError(f"this '{mark[0]}' has no opening bracket to match it.", mark.span())
+    if opened:
+        raise FormulaError(f"this '{opened[-1][0]}' is never closed.", opened[-1].span())
+
+
+def _too_deep(span: Span) -> FormulaError:
+    return FormulaError(f"the formula is nested too deeply (more than {MAX_NESTING} levels).", span)
+
+
+_CHARACTER_HINTS = {
+    "%": " In a formula, write 20 % as 0.2.",
+    ";": " Separate the arguments of a function with commas.",
+    "&": " Write 'and'.",
+    "|": " Write 'or', or abs(…) for a magnitude.",
+    "√": " Write sqrt(…).",
+    "°": " Angles are in radians: multiply degrees by pi/180.",
+    "{": " Use round brackets.",
+}
+
+
+def _explain(error: UnexpectedToken, text: str, start: str) -> FormulaError:
+    token, span = error.token, _span(error.token)
+    if start == "definition" and not re.match(rf"\s*{NAME}\s*=(?!=)", text):
+        return FormulaError("a definition is a name, '=' and a formula, as in moment = P*L/4.", span)
+    if token.type == "$END":
+        return FormulaError(f"something is missing after '{shortened(token or text[slice(*span)])}'.", span)
+    if token == "=":
+        return FormulaError("'=' does not compare. Use <, <=, > or >=, as in load > strength.", span)
+    if token == ",":
+        return FormulaError("a comma only separates arguments. In a formula, write decimals with a point: 1.5.", span)
+    if token.type in ("NAME", "NUMBER", "OPEN") and "SCALE" in error.expected:
+        hint = " Write 'and' and 'or' in lower case." if token.lower() in ("and", "or") else " To multiply, write *."
+        return FormulaError(f"an operator is missing before '{shortened(token)}'.{hint}", span)
+    if token.type in ("AND", "OR", "NOT") and "NAME" in error.expected:
+        return FormulaError(f"'{token}' is a reserved word and cannot stand here.", span)
+    return FormulaError(f"'{shortened(token)}' was not expected here.", span)
+
+
+def _span(token: Token) -> Span:
+    return token.start_pos or 0, token.end_pos or 0
+
+
+def _spelling(operator: Token) -> str:
+    return _SPELLINGS.get(operator, str(operator))
+
+
+@v_args(inline=True)
+class _TreeBuilder(Transformer):
+    def formula(self, tree: Node) -> list[Node]:
+        return [tree]
+
+    def definition(self, name: Token, tree: Node) -> list[Node]:
+        return [Node("name", str(name), _span(name)), tree]
+
+    def arguments(self, *nodes: Node) -> tuple[Node, ...]:
+        return nodes
+
+    def number(self, token: Token) -> Node:
+        return Node("number", token.translate(_LOWERED), _span(token))
+
+    def name(self, token: Token) -> Node:
+        return Node("number", "π", _span(token)) if token in ("pi", "π") else Node("name", str(token), _span(token))
+
+    def call(self, name: Token, _open: Token, arguments: tuple[Node, ...], close: Token) -> Node:
+        return Node("call", str(name), (_span(name)[0], _span(close)[1]), arguments)
+
+    def table(self, opening: Token, entries: tuple[Node, ...], close: Token) -> Node:
+        return Node("table", "", (_span(opening)[0], _span(close)[1]), entries)
+
+    def bracket(self, _open: Token, inner: Node, _close: Token) -> Node:
+        if inner.kind in ("name", "number", "call"):
+            return inner
+        return replace(inner, span=(_span(_open)[0], _span(_close)[1]), run=0)
+
+    def unary(self, operator: Token, operand: Node) -> Node:
+        span = (_span(operator)[0], operand.span[1])
+        return self._within_limit(Node("unary", _spelling(operator), span, (operand,), operand.run + 1))
+
+    def binary(self, left: Node, operator: Token, right: Node) -> Node:
+        run = right.run + 1 if operator.type == "POWER" else 0
+        span = (left.span[0], right.span[1])
+        return self._within_limit(Node("binary", _spelling(operator), span, (left, right), run))
+
+    def superscript(self, base: Node, exponent: Token) -> Node:
+        return Node("binary", "^", (base.span[0], _span(exponent)[1]), (base, self.number(exponent)))
+
+    def chain(self, *parts: Node | Token) -> Node:
+        operands = tuple(part for part in parts if isinstance(part, Node))
+        operators = " ".join(_spelling(part) for part in parts if isinstance(part, Token))
+        return Node("chain", operators, (operands[0].span[0], operands[-1].span[1]), operands)
+
+    @staticmethod
+    def _within_limit(node: Node) -> Node:
+        if node.run > MAX_NESTING:
+            raise _too_deep(node.span)
+        return node

@@ -1,0 +1,209 @@
+"""The search for design points: the points of g(u) = 0 that are nearest to the origin.
+
+Each step of Hasofer, Lind, Rackwitz and Fiessler goes to the nearest point of the tangent plane,
+
+    u ← (∇g·u − g) ∇g / |∇g|²,
+
+shortened until the merit ½|u|² + c|g| falls (the improvement of Zhang and Der Kiureghian). Every test uses g/|∇g|, a
+distance in u, so that nothing depends on the units of g. Several starts advance together, as the columns of one array.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy
+from numpy.linalg import norm
+
+from ..arrays import Array
+from ..model.marginals import FARTHEST
+from ..model.problem import Problem
+
+_LONGEST_STEP = 6.0
+_HALVINGS = 14
+_PROBE_RADII = (0.5, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 12.0, 18.0, 26.0, 36.0)
+_SAME_REGION = 0.9  # directions with a larger cosine lead to the same design point
+
+
+@dataclass(frozen=True, eq=False)
+class DesignPoint:
+    u: Array
+    gradient: Array
+    path: Array
+
+    @property
+    def alpha(self) -> Array:
+        """The unit vector towards failure, so that u = βα."""
+        return -self.gradient / norm(self.gradient) + 0.0
+
+    @property
+    def beta(self) -> float:
+        return float(self.alpha @ self.u)
+
+
+@dataclass
+class Search:
+    problem: Problem
+    mode: str | None = None
+    tolerance: float = 1e-6
+    max_iterations: int = 100
+    line_search: bool = True
+    interrupted: Callable[[], bool] = lambda: False
+
+    evaluations: int = 0
+    points: list[DesignPoint] = field(default_factory=list)  # nearest first
+    first_path: list[Array] = field(default_factory=list)
+    nearest_crossing: float = np.inf  # the least distance at which any point lay on the other side from the origin
+
+    def __post_init__(self) -> None:
+        self.evaluations += 1
+        self.at_origin = float(self.problem.margin(np.zeros((self.problem.dimension, 1)), self.mode)[0])
+        self._side = -1.0 if self.at_origin < 0 else 1.0
+
+    def explore(self, starts: int) -> None:
+        """Start at the origin, then where probes suggest another or a nearer design point."""
+        self.descend(np.zeros((self.problem.dimension, 1)))
+        if starts > 1 and not self.interrupted():
+            self.descend(self._promising_starts(starts - 1))
+
+    def descend(self, starts: Array, optimiser: bool = True) -> None:
+        """Iterate from each column of `starts`, and hand those that get stuck to a general optimiser."""
+        paths = [[start] for start in starts.T]
+        self.first_path = self.first_path or (paths[0] if paths else [])
+        stuck = self._iterate(starts.copy(), paths)
+        if optimiser and self.line_search:
+            # One that ended beyond the best point so far has little to offer.
+            stuck = [path for path in stuck if not self.points or 0 < norm(path[-1]) < abs(self.points[0].beta) + 1]
+            for path in sorted(stuck, key=lambda path: float(norm(path[-1])))[:3]:
+                self._optimise(path)
+
+    def _iterate(self, u: Array, paths: list[list[Array]]) -> list[list[Array]]:
+        active, stuck = np.arange(u.shape[1]), []
+        for _ in range(self.max_iterations):
+            if not len(active) or self.interrupted():
+                break
+            g, gradient = self._margin_and_gradient(u)
+            steepness = norm(gradient, axis=0)
+            distance, direction = g / steepness, gradient / steepness
+            usable = np.isfinite(distance) & np.isfinite(steepness)
+            arrived = usable & self._converged(u, distance, direction)
+            for column in np.flatnonzero(arrived):
+                self._accept(u[:, column], gradient[:, column], paths[active[column]])
+            going = usable & ~arrived
+            step = ((direction * u).sum(axis=0) - distance) * direction - u
+            if self.line_search and going.any():
+                step[:, going] = self._shortened(u[:, going], step[:, going], distance[going], steepness[going])
+            u = u + step
+            going &= (norm(step, axis=0) > 0) & (norm(u, axis=0) <= FARTHEST)
+            stuck += [paths[start] for start in active[~going & ~arrived]]
+            u, active = u[:, going], active[going]
+            for start, point in zip(active, u.T, strict=True):
+                paths[start].append(point)
+        return stuck + [paths[start] for start in active]
+
+    def _converged(self, u: Array, distance: Array, direction: Array, slack: float = 1.0) -> Array:
+        """On the limit state, and along its gradient."""
+        sideways = norm(u - (direction * u).sum(axis=0) * direction, axis=0)
+        tolerance = slack * self.tolerance
+        return (abs(distance) <= tolerance) & (sideways <= 10 * tolerance * np.maximum(1, norm(u, axis=0)))
+
+    def _shortened(self, u: Array, step: Array, distance: Array, steepness: Array) -> Array:
+        """Armijo's rule on the merit. A step that no shortening makes good becomes zero."""
+        penalty = 2 * np.maximum(norm(u, axis=0), np.minimum(norm(u + step, axis=0), FARTHEST)) + 0.1
+        merit = (u * u).sum(axis=0) / 2 + penalty * abs(distance)
+        descent = (u * step).sum(axis=0) - penalty * abs(distance)
+        length = np.minimum(1, _LONGEST_STEP / norm(step, axis=0))
+        pending = np.arange(u.shape[1])
+        for _ in range(_HALVINGS):
+            trial = u[:, pending] + length[pending] * step[:, pending]
+            reached = (trial * trial).sum(axis=0) / 2 + penalty[pending] * abs(self._margin(trial)) / steepness[pending]
+            pending = pending[~(reached <= merit[pending] + 0.2 * length[pending] * descent[pending])]
+            if not len(pending):
+                break
+            length[pending] /= 2
+        length[pending] = 0
+        return length * step
+
+    def _optimise(self, path: list[Array]) -> None:
+        """Sequential quadratic programming, which learns the curvature that the steps above ignore."""
+        last: dict[bytes, tuple[Array, Array]] = {}
+
+        def model(u: Array) -> tuple[Array, Array]:
+            if u.tobytes() not in last:
+                last.clear()
+                last[u.tobytes()] = self._margin_and_gradient(u[:, None])
+            return last[u.tobytes()]
+
+        def record(u: Array) -> None:
+            path.append(u.copy())
+            if self.interrupted():
+                raise StopIteration
+
+        scale = norm(model(path[-1])[1])
+        if self.interrupted() or not 0 < scale < np.inf:
+            return
+        on_limit_state = {"type": "eq", "fun": lambda u: model(u)[0] / scale, "jac": lambda u: model(u)[1].T / scale}
+        u = scipy.optimize.minimize(
+            lambda u: (u @ u / 2, u),
+            path[-1],
+            jac=True,
+            method="SLSQP",
+            constraints=on_limit_state,
+            callback=record,
+            options={"maxiter": min(self.max_iterations, 60), "ftol": self.tolerance**2},
+        ).x
+        g, gradient = model(u)
+        steepness = norm(gradient)
+        if norm(u) <= FARTHEST and self._converged(u[:, None], g / steepness, gradient / steepness, slack=10)[0]:
+            self._accept(u, gradient[:, 0], [*path[:-1], u])
+
+    def _accept(self, u: Array, gradient: Array, path: list[Array]) -> None:
+        point = DesignPoint(u.copy(), gradient.copy(), np.array(path).T)
+        nudge = 100 * self.tolerance
+        if any(norm(known.u - u) < max(0.05, 10 * nudge) for known in self.points):
+            return
+        # Not the far side of a failure region, nor a pole of g, nor a place where g only touches zero.
+        before, after = self._margin(u[:, None] + np.outer(point.alpha, [-nudge, nudge]))
+        if point.beta * self._side >= -nudge and not before <= 0 and not after >= 0:
+            self.points.append(point)
+            # Of points that are equally near, the one found first stays first.
+            self.points.sort(key=lambda known: round(abs(known.beta), 4))
+
+    def _promising_starts(self, most: int) -> Array:
+        """Probe a sphere in fixed directions, and pick well-separated points that are nearest to the other side."""
+        directions = _probe_directions(self.problem.dimension)
+        known = [point.alpha * self._side for point in self.points]
+        if known:
+            directions = np.column_stack([-known[0], directions])
+        for radius in [min(abs(self.points[0].beta) + 1, FARTHEST)] if known else _PROBE_RADII:
+            remaining = self._side * self._margin(radius * directions)
+            if (remaining < 0).any():
+                break
+        else:
+            if not known:  # nothing crossed, so the nearer probes are the better guide
+                radius = 2.0
+                remaining = self._side * self._margin(radius * directions)
+        chosen: list[Array] = []
+        for column in np.argsort(remaining, kind="stable")[: np.count_nonzero(~np.isnan(remaining))]:
+            if len(chosen) < most and all(directions[:, column] @ other < _SAME_REGION for other in known + chosen):
+                chosen.append(directions[:, column])
+        return radius * np.reshape(chosen, (-1, self.problem.dimension)).T
+
+    def _margin(self, u: Array) -> Array:
+        return self._noted(u, self.problem.margin(u, self.mode))
+
+    def _margin_and_gradient(self, u: Array) -> tuple[Array, Array]:
+        g, gradient = self.problem.margin_and_gradient(u, self.mode)
+        return self._noted(u, g), gradient
+
+    def _noted(self, u: Array, g: Array) -> Array:
+        self.evaluations += u.shape[1]
+        self.nearest_crossing = norm(u[:, self._side * g < 0], axis=0).min(initial=self.nearest_crossing)
+        return g
+
+
+def _probe_directions(dimension: int) -> Array:
+    """Both ways along each axis and along some fixed oblique directions."""
+    oblique = np.random.default_rng(0).standard_normal((dimension, min(8 * (dimension - 1), 24)))
+    directions = np.column_stack([np.eye(dimension), oblique / norm(oblique, axis=0)])
+    return np.column_stack([directions, -directions])

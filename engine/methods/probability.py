@@ -1,0 +1,77 @@
+"""Pf and β: converting between them, their intervals, and how they are shown."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+import scipy
+
+from ..arrays import Value
+from ..result import Figure
+from ..text import SPACE, fixed, number, probability
+
+Interval = tuple[float, float]
+
+
+def pf_of(beta: float) -> float:
+    return math.erfc(beta / math.sqrt(2)) / 2
+
+
+def beta_of(pf: float) -> float | None:
+    return 0.0 - NormalDist().inv_cdf(pf) if 0 < pf < 1 else None
+
+
+def binomial_interval(failures: Value, samples: Value, confidence: float = 0.95) -> tuple[Value, Value]:
+    """The exact interval of Clopper and Pearson, which also holds when nothing or everything fails."""
+    tail, safe = (1 - confidence) / 2, samples - failures
+    lower = np.where(failures > 0, scipy.special.betaincinv(np.maximum(failures, 1), safe + 1, tail), 0.0)
+    upper = np.where(safe > 0, scipy.special.betainccinv(failures + 1, np.maximum(safe, 1), tail), 1.0)
+    return lower, upper
+
+
+def binomial_cov(failures: int, samples: int) -> float | None:
+    """√((1 − Pf)/(N·Pf))."""
+    return math.sqrt((samples - failures) / (samples * failures)) if failures else None
+
+
+def odds(pf: float) -> str:
+    return f"about 1 in {number(1 / pf, 2)}" if 1e-15 < pf < 0.2 else ""
+
+
+def approximate_figures(pf: float, beta: float, note: str) -> tuple[Figure, Figure]:
+    return (
+        Figure("Probability of failure", probability(pf), odds(pf)),
+        Figure("Reliability index", f"β = {fixed(beta, 3)}", note),
+    )
+
+
+def sampled_figures(pf: float, interval: Interval, effort: str) -> tuple[Figure, Figure]:
+    """Show no more than one digit beyond those that the interval pins down, and only a bound at 0 or 1."""
+    low, high = interval
+    beta, most, least = beta_of(pf), beta_of(low), beta_of(high)
+    if beta is None or most is None or least is None:
+        sign, bound, beta_sign = ("<", high, ">") if pf < 0.5 else (">", low, "<")
+        seen = "no failure seen" if pf < 0.5 else "every sample failed"
+        return (
+            Figure(
+                "Probability of failure",
+                f"{sign} {probability(bound, 2)}",
+                f"{seen} · bound of the 95{SPACE}% interval",
+            ),
+            Figure("Reliability index", f"β {beta_sign} {fixed(beta_of(bound) or 0.0, 2)}", effort),
+        )
+    relative = (high - low) / (2 * pf)
+    digits = 1 if relative > 0.6 else 2 if relative > 0.06 else 3 if relative > 0.003 else 4
+    decimals = 1 if most - least > 0.3 else 2 if most - least > 0.01 else 3
+    notes = filter(None, (odds(pf), f"95{SPACE}%: {interval_text(interval, max(digits, 2))}"))
+    return (
+        Figure("Probability of failure", probability(pf, digits), " · ".join(notes)),
+        Figure("Reliability index", f"β = {fixed(beta, decimals)}", effort),
+    )
+
+
+def interval_text(interval: Interval, digits: int = 3) -> str:
+    """'2.08 to 2.29 × 10⁻³'."""
+    low, high = (probability(end, digits) for end in interval)
+    mantissa, times, power = low.partition(f"{SPACE}×")
+    return f"{mantissa if times and high.endswith(times + power) else low} to {high}"

@@ -1,0 +1,91 @@
+"""The deterministic run: every formula once, with each variable at its mean."""
+
+import math
+
+from ...faults import Fault
+from ...model.problem import NO_CONDITION, Assessment, Problem
+from ...monitor import Watch
+from ...result import Figure, Notice, Result, Table
+from ...text import listed, number
+from ..method import Method, Settings
+from ..pictures import input_densities
+
+
+def run(problem: Problem, settings: Settings, watch: Watch) -> Result:
+    means = problem.joint.means
+    values = problem.values_at(means)
+    system = problem.assess(means) if problem.modes else None
+    modes = {mode: problem.assess(means, mode) for mode in problem.modes}
+    return Result(
+        warnings=tuple(_warnings(problem, values, system)),
+        summary=_summary(system),
+        evaluations=1,
+        modes={mode: assessment._asdict() for mode, assessment in modes.items()} if len(modes) > 1 else None,
+        details={
+            "values": {entry.name: float(entry.centre) for entry in problem.variables} | values,
+            **(system._asdict() if system else {}),
+        },
+        figures=_figures(problem, system) if system else (),
+        tables=_tables(problem, values, modes),
+        plots=tuple(input_densities(problem)),
+    )
+
+
+def show_value(value: float | bool, digits: int = 6) -> str:
+    return str(value).lower() if isinstance(value, bool) else number(value, digits)
+
+
+def _warnings(problem: Problem, values: dict[str, float | bool], system: Assessment | None) -> list[Notice]:
+    means, warnings = problem.joint.means, []
+    causes = [problem.why_undefined(means, name) for name, value in values.items() if math.isnan(value)][:20]
+    if system and math.isnan(system.margin):
+        causes.append(problem.why_undefined(means))
+    if causes:
+        warnings.append(
+            Notice("undefined", f"At the means, there is no value for {listed(list(dict.fromkeys(causes)))}.")
+        )
+    if heavy := [entry.name for entry in problem.variables if not math.isfinite(entry.at_means.moments[0])]:
+        warnings.append(Notice("no_mean", f"The tail of {listed(heavy)} is too heavy for a mean. The median is used."))
+    return warnings
+
+
+def _summary(system: Assessment | None) -> str:
+    if system is None:
+        return "These are the values with every variable at its mean."
+    state = "fails" if system.fails else "is safe"
+    return f"With every variable at its mean, the design {state}. That does not say how likely failure is."
+
+
+def _figures(problem: Problem, system: Assessment) -> tuple[Figure, ...]:
+    margin = Figure("Margin at the means", number(system.margin), "fails" if system.fails else "safe")
+    if math.isnan(system.safety_factor):
+        return margin, Figure("Safety factor", "none", "it needs a condition like load > strength")
+    return Figure("Safety factor at the means", number(system.safety_factor, 3), "capacity over demand"), margin
+
+
+def _tables(problem: Problem, values: dict[str, float | bool], modes: dict[str, Assessment]) -> tuple[Table, ...]:
+    by_mode = [
+        (mode, "fails" if a.fails else "safe", number(a.margin, 6), number(a.safety_factor))
+        for mode, a in modes.items()
+    ]
+    variables = [(entry.name, entry.variable.unit, number(entry.centre, 6)) for entry in problem.variables]
+    tables = (
+        Table("Definitions at the means", ("Name", "Value"), tuple((k, show_value(v)) for k, v in values.items())),
+        Table("Failure modes at the means", ("Mode", "State", "Margin", "Safety factor"), tuple(by_mode), 2),
+        Table("Variables", ("Variable", "Unit", "Mean"), tuple(variables), 2),
+    )
+    return tuple(table for table in tables if table.rows)
+
+
+def _a_formula(problem: Problem) -> Fault | None:
+    return None if problem.modes or problem.definitions else NO_CONDITION
+
+
+METHOD = Method(
+    label="Values at the means",
+    question="Reliability",
+    suits="One run at the mean values, to check the formulas. Gives the safety factor.",
+    settings=Settings,
+    run=run,
+    needs=(_a_formula,),
+)

@@ -1,0 +1,251 @@
+"""The first-order reliability method (FORM).
+
+In standard normal space the likeliest way to fail is the design point u*, the point of g(u) = 0 nearest to the origin.
+FORM replaces the limit state by its tangent plane there:
+
+    β = α·u*,  α = −∇g/|∇g|,  Pf ≈ Φ(−β),  ∂β/∂θ = (∂g/∂θ)/|∇g|.
+"""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+import scipy
+from numpy.linalg import norm
+
+from ...arrays import Array
+from ...model.families import LABELS
+from ...model.marginals import FARTHEST
+from ...model.problem import Outcome, Problem
+from ...monitor import Watch
+from ...plots import Chart, Curve, Mark, Plot
+from ...result import Notice, Result, Table
+from ...text import count, fixed, number, percent, probability
+from .. import pictures
+from ..design_point import DesignPoint, Search
+from ..method import Method, Settings, a_condition, continuous_variables, one_mode, setting, uncertainty
+from ..probability import approximate_figures, binomial_interval, pf_of
+from ..streaming import StreamedDistribution
+from ..undefined import undefined_warning
+
+TOLERATED = 1.5  # an approximation may be off by this factor without a warning
+
+
+class FormSettings(Settings):
+    search: Literal["line_search", "plain"] = setting(
+        "line_search",
+        "Search",
+        "With a line search and an optimiser behind it, or the plain HL-RF iteration of the textbooks, which may cycle.",
+    )
+    starts: int = setting(
+        6, "Starting points", "Further starts can find a nearer design point or a second one.", ge=1, le=100
+    )
+    max_iterations: int = setting(100, "Most iterations", "The limit for each start.", ge=1, le=10_000)
+    tolerance: float = setting(
+        1e-6, "Tolerance", "How near to the limit state the point must be, in standard deviations.", ge=1e-8, le=1e-3
+    )
+
+
+class Cloud(NamedTuple):
+    """A fixed sample, for the plots and to notice an undefined margin or a gross error."""
+
+    u: Array
+    outcome: Outcome
+
+
+def run(problem: Problem, settings: FormSettings, watch: Watch) -> Result:
+    def interrupted() -> bool:
+        watch.report(None, lambda: Result(plots=(_iterations(problem, _first_path(search)),)))
+        return watch.stopped
+
+    search = Search(problem, None, settings.tolerance, settings.max_iterations, settings.search != "plain", interrupted)
+    if np.isnan(search.at_origin):
+        cause = problem.why_undefined(problem.point(np.zeros(problem.dimension)))
+        reason = Notice("undefined", f"FORM cannot start: with each variable at its median, {cause} has no value.")
+        return Result(failed=True, warnings=(reason,), evaluations=search.evaluations)
+    search.explore(settings.starts)
+    return _success(problem, search, watch.stopped) if search.points else _failure(problem, search, watch.stopped)
+
+
+def _success(problem: Problem, search: Search, stopped: bool) -> Result:
+    point, cloud = search.points[0], _cloud(problem)
+    pf, steps = pf_of(point.beta), point.path.shape[1] - 1
+    importance, sensitivities = _importance(problem, point), _sensitivities(problem, point)
+    factors = _partial_factors(problem, point)
+    warnings = [Notice("stopped", "Stopped before every start was tried. A nearer design point may exist.")] * stopped
+    warnings += _doubts(problem, search, cloud)
+    return Result(
+        warnings=tuple(warnings),
+        summary=f"{pictures.drivers(importance)} FORM takes the limit state as flat: confirm Pf by Monte Carlo.",
+        evaluations=search.evaluations,
+        check_evaluations=cloud.u.shape[1],
+        pf=pf,
+        beta=point.beta,
+        design_point=problem.point(point.u),
+        alpha=dict(zip(problem.names, point.alpha.tolist(), strict=True)),
+        importance=importance,
+        details={"iterations": steps, "sensitivities": sensitivities, "partial_factors": factors},
+        figures=approximate_figures(pf, point.beta, f"FORM, {count(search.evaluations)} evaluations"),
+        tables=(
+            _design_table(problem, point, importance, factors),
+            _sensitivity_table(problem, sensitivities),
+            _iteration_table(problem, point.path),
+        ),
+        plots=_plots(problem, search, cloud, importance),
+    )
+
+
+def _failure(problem: Problem, search: Search, stopped: bool) -> Result:
+    if stopped:
+        reason = Notice("stopped", "Stopped before the search had converged, so there is no β.")
+    elif search.nearest_crossing > FARTHEST:
+        never = "a safe point. It may always fail" if search.at_origin < 0 else "a failure. It may be unable to fail"
+        reason = Notice("not_converged", f"FORM found no design point, and never met {never}: check with Monte Carlo.")
+    else:
+        remedy = "Use Monte Carlo" if search.line_search else "Choose the line search in the settings"
+        cause = "The limit state may have a corner, a jump or a strong curve there"
+        message = f"FORM did not converge, though the limit state is within {number(search.nearest_crossing, 3)}"
+        reason = Notice("not_converged", f"{message} standard deviations. {cause}. {remedy}.")
+    plots = _plots(problem, search, _cloud(problem), None)
+    return Result(failed=True, warnings=(reason,), evaluations=search.evaluations, plots=plots)
+
+
+def _importance(problem: Problem, point: DesignPoint) -> dict[str, float]:
+    shares = problem.joint.per_variable(point.alpha) ** 2
+    return dict(zip(problem.names, (shares / shares.sum()).tolist(), strict=True))
+
+
+def _sensitivities(problem: Problem, point: DesignPoint) -> dict[str, dict[str, float]]:
+    steepness = float(norm(point.gradient))
+    return {
+        name: {key: slope / steepness for key, slope in slopes.items()}
+        for name, slopes in problem.margin_by_parameter(point.u).items()
+    }
+
+
+def _partial_factors(problem: Problem, point: DesignPoint) -> dict[str, float]:
+    """Design value over characteristic value for a load, and the inverse for a resistance."""
+    x, factors = problem.point(point.u), {}
+    for name, towards_failure in zip(problem.names, problem.joint.per_variable(point.alpha), strict=True):
+        entry = problem.joint.inputs[name]
+        if entry.variable.characteristic is not None:
+            characteristic = entry.at_means.from_normal(scipy.special.ndtri(entry.variable.characteristic))
+            is_load = towards_failure * characteristic > 0  # a larger magnitude is worse
+            factors[name] = float(np.divide(x[name], characteristic) ** (1 if is_load else -1))
+    return factors
+
+
+def _cloud(problem: Problem) -> Cloud:
+    samples = int(np.clip(200_000 // problem.width, 500, 20_000))
+    u = np.random.Generator(np.random.SFC64(0)).standard_normal((problem.dimension, samples))
+    return Cloud(u, problem.outcome(problem.joint.physical(u), samples))
+
+
+def _doubts(problem: Problem, search: Search, cloud: Cloud) -> list[Notice]:
+    beta, doubts = search.points[0].beta, []
+    if cloud.outcome.undefined.any():
+        x = problem.joint.physical(cloud.u)
+        examples = problem.joint.pack(x, cloud.u.shape[1], cloud.outcome.undefined)
+        share = cloud.outcome.undefined.mean()
+        doubts.append(undefined_warning(problem, share, examples, "FORM leaves them out of Pf."))
+    # Compare the rarer outcome, which is survival where the origin fails.
+    rarer = cloud.outcome.failed if beta >= 0 else ~cloud.outcome.failed
+    least, most = binomial_interval(rarer.sum(), len(rarer), confidence=0.999)
+    tail = pf_of(abs(beta))
+    if not least / TOLERATED <= tail <= most * TOLERATED:
+        sampled = probability(cloud.outcome.failed.mean(), 2) if rarer.any() else "no such outcome"
+        reason = f"{count(len(rarer))} samples of the true model give {sampled}"
+    elif search.nearest_crossing < abs(beta) - 0.01:
+        nearest = number(search.nearest_crossing, 3)
+        reason = f"the limit state comes as near as β = {nearest}, at a corner or a jump where FORM cannot settle"
+    elif _union_of_regions(search.points) > TOLERATED * tail:
+        betas = ", ".join(fixed(point.beta, 2) for point in search.points[:5])
+        reason = f"there are several design points (β = {betas}), and FORM counts only the first"
+    else:
+        return doubts
+    return [*doubts, Notice("approximation", f"FORM's Pf is off: {reason}. Use Monte Carlo.")]
+
+
+def _union_of_regions(points: list[DesignPoint]) -> float:
+    """The sum over design points that lie in clearly different directions."""
+    distinct: list[DesignPoint] = []
+    for point in points:
+        if all(point.alpha @ other.alpha < 0.7 for other in distinct):
+            distinct.append(point)
+    return sum(pf_of(abs(point.beta)) for point in distinct)
+
+
+def _first_path(search: Search) -> Array:
+    return np.array(search.first_path).T
+
+
+def _signed_distances(problem: Problem, path: Array) -> Array:
+    side = -1 if problem.margin(np.zeros((problem.dimension, 1)))[0] < 0 else 1
+    return side * norm(path, axis=0)
+
+
+def _iterations(problem: Problem, path: Array) -> Chart:
+    target = problem.project.target_beta
+    return Chart(
+        title="β by iteration",
+        group="Convergence",
+        overview=True,
+        x_label="Iteration",
+        y_label="β",
+        curves=(Curve("β", np.arange(path.shape[1]), _signed_distances(problem, path), markers=True),),
+        levels=() if target is None else (Mark("target", target),),
+        whole_x=True,
+    )
+
+
+def _plots(problem: Problem, search: Search, cloud: Cloud, importance: dict[str, float] | None) -> tuple[Plot, ...]:
+    points = [point.u for point in search.points]
+    path = search.points[0].path if points else _first_path(search)
+    margins = StreamedDistribution(cloud.outcome.response[:4096])
+    margins.add(margins.tally(cloud.outcome.response))
+    return (
+        _iterations(problem, path),
+        pictures.plane(problem, importance, points, cloud.u[:, :1000], cloud.outcome.failed[:1000], path),
+        *([pictures.response_density(problem, None, margins)] if margins.count else []),
+        *([pictures.importance_bars(importance)] if importance else []),
+        *pictures.input_densities(problem, importance, points[0] if points else None),
+    )
+
+
+def _design_table(
+    problem: Problem, point: DesignPoint, importance: dict[str, float], factors: dict[str, float]
+) -> Table:
+    x, rows = problem.point(point.u), []
+    for name, u, alpha in zip(problem.names, point.u, point.alpha, strict=True):
+        entry = problem.joint.inputs[name]
+        row = (name, entry.variable.unit, number(entry.centre), number(x[name]), fixed(u, 3), fixed(alpha, 3))
+        factor = [fixed(factors[name], 3) if name in factors else ""] * bool(factors)
+        rows.append((*row, f"{fixed(100 * importance[name], 1)} %", *factor))
+    columns = ("Variable", "Unit", "Mean", "Design value", "u", "α", "Importance", *["Partial factor"] * bool(factors))
+    return Table("Design point", columns, tuple(rows), text_columns=2)
+
+
+def _sensitivity_table(problem: Problem, sensitivities: dict[str, dict[str, float]]) -> Table:
+    rows = []
+    for name, slopes in sensitivities.items():
+        for key, slope in slopes.items():
+            value = float(problem.joint.inputs[name].values[key])
+            shown = percent(value, 4) if key == "cov" else number(value)
+            rows.append((name, LABELS[key], shown, number(slope), fixed(slope * value / 100, 4)))
+    columns = ("Variable", "Parameter", "Value", "Change of β per unit", "Change of β for 1 % more")
+    return Table("Sensitivities of β", columns, tuple(rows), text_columns=2)
+
+
+def _iteration_table(problem: Problem, path: Array) -> Table:
+    steps = zip(_signed_distances(problem, path), problem.margin(path), strict=True)
+    rows = tuple((str(index), fixed(beta, 6), number(margin)) for index, (beta, margin) in enumerate(steps))
+    return Table("Iterations", ("Iteration", "β", "Margin"), rows)
+
+
+METHOD = Method(
+    label="FORM",
+    question="Reliability",
+    suits="Fast at any Pf, and gives the design point. Approximate where the limit state curves.",
+    settings=FormSettings,
+    run=run,
+    needs=(a_condition, uncertainty, continuous_variables, one_mode),
+)

@@ -1,0 +1,1 @@
+"""From the project file to the problem that methods solve."""

@@ -1,0 +1,137 @@
+"""The definitions, failure conditions and system of a project, compiled into one program."""
+
+from collections import Counter
+from functools import reduce
+
+import numpy as np
+
+from ..faults import Fault
+from ..formula.compiler import Compiler, Condition, as_fault
+from ..formula.program import Slot
+from ..formula.syntax import FormulaError, Node, fold, is_blank, names_in, parse, parse_definition
+from ..formula.words import defined_name, objection_to_name
+from ..ordering import dependency_order, describe_cycle
+from ..text import shortened
+from .project import Project
+
+
+class Formulas:
+    """Compiles what it can, and lists in `faults` what it cannot."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._variables = dict.fromkeys(variable.name for variable in project.variables)
+        self._compiler = Compiler(self._variables)
+        self._broken: set[str] = set()  # definitions at fault: what uses them gets no second message
+        self.program = self._compiler.program
+        self.faults: list[Fault] = []
+        self.trees: dict[str, Node] = {}  # of the definitions, each after those that it uses
+        self.definitions = self._compile_definitions()
+        self.modes = self._compile_modes()
+        self.failure = self._compile_system()
+
+    def _compile_definitions(self) -> dict[str, Slot | Condition]:
+        lines, trees = self._parse_definitions()
+        order, cycles = dependency_order({name: names_in(tree) for name, tree in trees.items()})
+        for cycle in cycles:
+            self._broken.update(cycle)
+            index = lines[cycle[0]]
+            self._blame_line(index, FormulaError(describe_cycle(cycle), trees[cycle[0]].span))
+        # A placeholder for each, so that a misspelt name can be matched with a definition further down.
+        self._compiler.named = dict.fromkeys(trees, self.program.literal(0.0))
+        for name in order:
+            index = lines[name]
+            try:
+                if self._broken.isdisjoint(names_in(trees[name])):
+                    origin = f"line {index + 1} ({shortened(self._project.definitions[index].strip())})"
+                    self._compiler.named[name] = self._compiler.term(trees[name], origin)
+                    self.trees[name] = trees[name]
+                    continue
+            except FormulaError as error:
+                self._blame_line(index, error)
+            self._broken.add(name)
+        self.faults.sort(key=lambda fault: fault.index or 0)
+        return {name: self._compiler.named[name] for name in trees if name not in self._broken}
+
+    def _parse_definitions(self) -> tuple[dict[str, int], dict[str, Node]]:
+        lines: dict[str, int] = {}
+        trees: dict[str, Node] = {}
+        for index, text in enumerate(self._project.definitions):
+            if is_blank(text):
+                continue
+            try:
+                head, tree = parse_definition(text)
+                name = head.text
+                if objection := objection_to_name(name):
+                    raise FormulaError(objection, head.span)
+                if name in self._variables or name in lines:
+                    taken = f"defined on line {lines[name] + 1}" if name in lines else "a variable"
+                    raise FormulaError(f"'{name}' is already {taken}. Choose another name.", head.span)
+                lines[name], trees[name] = index, tree
+            except FormulaError as error:
+                self._blame_line(index, error)
+                self._broken.add(defined_name(text) or "")
+        self._broken -= {*trees, *self._variables}
+        return lines, trees
+
+    def _blame_line(self, index: int, error: FormulaError) -> None:
+        self.faults.append(as_fault(error, f"Line {index + 1}", self._project.definitions[index], "definitions", index))
+
+    def _compile_modes(self) -> dict[str, Condition]:
+        states, names = self._project.limit_states, mode_names(self._project)
+        uses = Counter(names)
+        modes = {}
+        for index, (name, text) in enumerate(zip(names, [state.fails_when for state in states], strict=True)):
+            where = "Failure condition" if len(states) == 1 else f"Failure mode '{shortened(name)}'"
+            if uses[name] > 1:
+                self.faults.append(Fault(f"{where}: two modes have this name.", "limit_states", index, "name"))
+            elif is_blank(text):
+                if len(states) > 1:  # a lone empty condition is the same as none
+                    message = f"{where}: write when it fails, or remove it."
+                    self.faults.append(Fault(message, "limit_states", index, "fails_when", missing=True))
+            else:
+                try:
+                    tree = parse(text)
+                    if self._broken.isdisjoint(names_in(tree)):
+                        modes[name] = self._compiler.condition(tree, f"the condition {shortened(text.strip())}")
+                except FormulaError as error:
+                    self.faults.append(as_fault(error, where, text, "limit_states", index, "fails_when"))
+        return modes
+
+    def _compile_system(self) -> Condition | None:
+        if not self.modes or len(self.modes) < len(self._project.limit_states):
+            return None
+        text = self._project.system
+        if text is None or is_blank(text):
+            return reduce(self._compiler.either, self.modes.values())
+        try:
+            tree = parse(text)
+            fold(tree, _refuse_arithmetic)
+            compiler = Compiler((), "failure mode", self.program)
+            compiler.named.update(self.modes)
+            return compiler.condition(tree)
+        except FormulaError as error:
+            error.unknown_name = None  # a new variable would not help
+            self.faults.append(as_fault(error, "System", text, "system"))
+            return None
+
+    def value_of(self, name: str) -> Slot:
+        """A definition as a number: one that is a condition gives its margin."""
+        term = self.definitions[name]
+        return term.margin if isinstance(term, Condition) else term
+
+    def values_at(self, point: dict[str, np.float64]) -> dict[str, float | bool]:
+        """Each definition at one point, which may lack variables; a definition that needs those is left out."""
+        slots = {name: term.truth if isinstance(term, Condition) else term for name, term in self.definitions.items()}
+        if not all(name in point for name in self.program.inputs):
+            slots = {name: slot for name, slot in slots.items() if all(n in point for n in self.program.needs(slot))}
+        return {name: value.item() for name, value in zip(slots, self.program.run(point, *slots.values()), strict=True)}
+
+
+def mode_names(project: Project) -> list[str]:
+    return [state.name or f"mode{index + 1}" for index, state in enumerate(project.limit_states)]
+
+
+def _refuse_arithmetic(node: Node, _: list[None]) -> None:
+    if node.kind != "name" and not (node.kind in ("unary", "binary") and node.text in ("and", "or", "not")):
+        raise FormulaError("combine the names of failure modes with 'and', 'or', 'not' and brackets only.", node.span)

@@ -1,0 +1,174 @@
+"""The variables of a project, compiled. Parameters that name other variables make a distribution conditional."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Value, times
+from ..faults import Fault, InputError
+from ..formula.compiler import Compiler, as_fault
+from ..formula.program import Slot
+from ..formula.syntax import FormulaError, is_blank, parse
+from ..formula.words import objection_to_name
+from ..ordering import dependency_order, describe_cycle
+from ..text import shortened
+from ..typed_numbers import ambiguity, as_typed, readings
+from .families import LABELS
+from .marginals import Fixed, Marginal, Tabulated, Truncated
+from .parameters import (
+    ParameterError,
+    Values,
+    check_completeness,
+    check_values,
+    family_of,
+    given_parameters,
+    make_marginal,
+    tabulated,
+)
+from .project import Variable
+
+_POSITIONS = ("value", "mean", "location", "lower", "mode", "upper", "shift", "truncate_low", "truncate_high")
+
+
+class Input:
+    """One variable. `x`, wherever it appears, holds the values of the variables that this one names."""
+
+    def __init__(self, index: int, variable: Variable, names: Collection[str]) -> None:
+        self.index, self.variable, self.name = index, variable, variable.name
+        self.family = family_of(variable)
+        check_completeness(self.family, variable)
+        compiler = Compiler(names)
+        self._program = compiler.program
+        self._slots = {key: self._compile(compiler, key, entry) for key, entry in given_parameters(variable).items()}
+        self.parents = self._program.needs(*self._slots.values())
+
+    def settle(self, earlier: Mapping[str, "Input"]) -> None:
+        """Work out what follows from the parents, and check the parameters with the parents at their means."""
+        parents = [earlier[name] for name in self.parents]
+        self.conditional: bool = any(parent.uncertain for parent in parents)
+        self.values = self.parameters({parent.name: parent.centre for parent in parents})
+        check_values(self.family, self.values)
+        self.at_means = make_marginal(self.family, self.variable, self.values)
+        self._check_outcome()
+        # It has a coordinate of its own in standard normal space.
+        self.random = not isinstance(self.at_means, Fixed) or self._scatter_varies(earlier)
+        self.uncertain = self.random or self.conditional
+        self.discrete = self.random and self.family.discrete
+        if self.discrete and not self.conditional:
+            self.at_means = tabulated(self.at_means)
+
+    @cached_property
+    def centre(self) -> np.float64:
+        """The mean, or the median where a tail is too heavy to have one."""
+        with np.errstate(all="ignore"):
+            mean = self.at_means.moments[0]
+            return np.float64(mean if np.isfinite(mean) else self.at_means.from_normal(0.0))
+
+    def parameters(self, x: Values) -> dict[str, Value]:
+        return dict(zip(self._slots, self._program.run(x, *self._slots.values()), strict=True))
+
+    def marginal(self, x: Values) -> Marginal:
+        return make_marginal(self.family, self.variable, self.parameters(x)) if self.conditional else self.at_means
+
+    def names_a_variable(self, key: str) -> bool:
+        return bool(self._program.needs(self._slots[key]))
+
+    def nudged(self, values: Values, key: str, z: Value) -> tuple[Value, Marginal, Marginal]:
+        """A small step in one parameter, and the distribution with that parameter a step down and a step up."""
+        size = abs(values[key])
+        if key in _POSITIONS:  # a position matters on the scale of the scatter, however far it is from zero
+            here = make_marginal(self.family, self.variable, values)
+            width = here.from_normal(z * 0 + 0.5) - here.from_normal(z * 0 - 0.5)
+            size = np.where(width > 0, np.maximum(width, 1e-5 * size), size)
+        step = 1e-5 * np.where(size > 0, size, 1.0)
+        down, up = ({**values, key: values[key] + sign * step} for sign in (-1, 1))
+        return step, make_marginal(self.family, self.variable, down), make_marginal(self.family, self.variable, up)
+
+    def slope_by(self, key: str, z: Value, x: Values) -> Value:
+        """dx/dθ at fixed z, for one parameter θ. Few families have it in closed form, so it is a central difference."""
+        if key == "value":
+            return 1.0
+        step, down, up = self.nudged(self.parameters(x), key, z)
+        below, above = down.from_normal(z), up.from_normal(z)
+        central = (above - below) / (2 * step)
+        # A parameter at the edge of what is possible can only move one way.
+        one_sided = np.where(np.isnan(below), above - x[self.name], x[self.name] - below) / step
+        return np.where(np.isnan(central), one_sided, central)
+
+    def pass_to_parents(self, key: str, weight: Value, x: Values, weights: dict[str, Value]) -> None:
+        """The chain rule through the formula of one parameter."""
+        for parent, slope in self._program.gradient(x, self._slots[key])[1].items():
+            weights[parent] = weights.get(parent, 0.0) + times(weight, slope)
+
+    def prepare_gradients(self) -> None:
+        self._program.prepare_gradients()
+
+    def _compile(self, compiler: Compiler, key: str, entry: float | str) -> Slot:
+        if not isinstance(entry, str):
+            return self._program.literal(entry)
+        if is_blank(entry):
+            raise ParameterError(f"give its {LABELS[key]}.", key, missing=True)
+        numbers = readings(entry)
+        try:
+            if len(numbers) > 1:
+                raise FormulaError(ambiguity(entry), (0, len(entry)), replacements=tuple(map(as_typed, numbers)))
+            return self._program.literal(numbers[0]) if numbers else compiler.number(parse(entry))
+        except FormulaError as error:
+            where = f"The {LABELS[key]} of {self.name}"
+            raise InputError(as_fault(error, where, entry, "variables", self.index, key)) from None
+
+    def _scatter_varies(self, earlier: Mapping[str, "Input"]) -> bool:
+        """A deviation that is zero at the means need not be zero elsewhere."""
+        keys = {"std", "log_std", "cov"}.intersection(self._slots)
+        return any(earlier[name].uncertain for key in keys for name in self._program.needs(self._slots[key]))
+
+    def _check_outcome(self) -> None:
+        with np.errstate(all="ignore"):
+            if isinstance(self.at_means, Tabulated) or np.isfinite(self.at_means.from_normal(np.arange(-1.0, 2))).all():
+                return
+        whole = self.at_means.whole if isinstance(self.at_means, Truncated) else None
+        if cut := [key for key in self._slots if key.startswith("truncate")]:
+            with np.errstate(all="ignore"):
+                if whole is None or np.isfinite(whole.from_normal(0.0)):
+                    raise ParameterError("the truncation leaves no values.", cut[0])
+        raise ParameterError("its parameters are too large or too small to compute with.", next(iter(self._slots)))
+
+
+def compile_inputs(variables: Sequence[Variable]) -> tuple[dict[str, Input], list[Fault]]:
+    """The variables that can be compiled, each after those that it names, and what is wrong with the others."""
+    names = Counter(variable.name for variable in variables)
+    parsed: dict[str, Input] = {}
+    faults: list[Fault] = []
+
+    def blame(index: int, error: ParameterError) -> None:
+        label = shortened(variables[index].name) or str(index + 1)
+        faults.append(Fault(f"Variable {label}: {error}", "variables", index, error.key, missing=error.missing))
+
+    for index, variable in enumerate(variables):
+        try:
+            if objection := objection_to_name(variable.name):
+                raise ParameterError(objection, "name", missing=not variable.name)
+            if names[variable.name] > 1:
+                raise ParameterError("two variables have this name.", "name")
+            parsed[variable.name] = Input(index, variable, names)
+        except ParameterError as error:
+            blame(index, error)
+        except InputError as error:
+            faults.extend(error.faults)
+
+    order, cycles = dependency_order({name: entry.parents for name, entry in parsed.items()})
+    for cycle in cycles:
+        entry = parsed[cycle[0]]
+        key = next(key for key in given_parameters(entry.variable) if entry.names_a_variable(key))
+        blame(entry.index, ParameterError(describe_cycle(cycle), key))
+    inputs: dict[str, Input] = {}
+    for entry in map(parsed.__getitem__, order):
+        if all(parent in inputs for parent in entry.parents):  # otherwise the parent's fault is the one to mend
+            try:
+                entry.settle(inputs)
+                inputs[entry.name] = entry
+            except ParameterError as error:
+                blame(entry.index, error)
+    return inputs, sorted(faults, key=lambda fault: fault.index or 0)

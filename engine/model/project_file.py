@@ -1,0 +1,161 @@
+"""Read and write project files."""
+
+import codecs
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..faults import Fault, InputError, did_you_mean
+from ..files import reason_for, write_atomically
+from ..text import shortened
+from .project import FORMAT_VERSION, Correlation, LimitState, Project, Record, Variable
+
+MAX_FILE_BYTES = 100_000_000
+_RECORDS: dict[str, type[Record]] = {"variables": Variable, "correlations": Correlation, "limit_states": LimitState}
+_EXPECTED = {
+    "float_type": "a number",
+    "finite_number": "a number that is not too large",
+    "string_type": "text in quotes",
+    "string_unicode": "readable text",
+    "tuple_type": "a list in [ ]",
+    "too_long": "a list of two",
+    "model_type": "an entry in { }",
+}
+
+
+def load(path: str | os.PathLike[str]) -> Project:
+    """Open a project file. Raises InputError, naming the cause, if it cannot be read."""
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {reason_for(error)}.") from None
+    try:
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(f"The file is too large: the limit is {MAX_FILE_BYTES // 10**6} MB.")
+        return from_text(_decode(content))
+    except InputError as error:
+        first, *others = error.faults
+        raise InputError(f"Cannot open {path.name}. {first.message}", *others) from None
+
+
+def save(project: Project, path: str | os.PathLike[str]) -> None:
+    """Write a project file. If that fails, with an OSError, the file that was there is untouched."""
+    write_atomically(Path(path), to_text(project).encode())
+
+
+def to_text(project: Project) -> str:
+    """JSON with one variable, definition or limit state to a line, which compares well under version control."""
+    content = {"format": project.format, "version": project.version} | project.model_dump(exclude_defaults=True)
+    entries = []
+    for key, value in content.items():
+        if isinstance(value, tuple):
+            entries.append(f'  "{key}": [\n' + ",\n".join(f"    {_json(item)}" for item in value) + "\n  ]")
+        else:
+            entries.append(f'  "{key}": {_json(value)}')
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def from_text(text: str) -> Project:
+    content = _parse_json(text)
+    if not isinstance(content, dict) or content.get("format") != "betapoint":
+        raise InputError('It is not a Betapoint project: it lacks "format": "betapoint".')
+    version = content.get("version")
+    if type(version) not in (int, float) or not version >= 1:  # type: ignore[operator]
+        raise InputError(f'It needs the version of its format, as "version": {FORMAT_VERSION}.')
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"It has format version {version}, and this Betapoint reads version {FORMAT_VERSION}. "
+            "Open it with a newer Betapoint."
+        )
+    try:
+        return Project.model_validate(content | {"version": FORMAT_VERSION})
+    except ValidationError as error:
+        raise InputError(*_explain(error, content)) from None
+
+
+def _json(value: Any) -> str:
+    return json.dumps(_whole_numbers(value), ensure_ascii=False)
+
+
+def _whole_numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _whole_numbers(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_whole_numbers(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _decode(content: bytes) -> str:
+    encoding = json.detect_encoding(content)  # by the byte-order mark, or the zero bytes of UTF-16 and UTF-32
+    try:
+        return codecs.decode(content, encoding)
+    except UnicodeDecodeError as error:
+        # A Windows code page cannot be told from its bytes, and a wrong guess would change names and units.
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"Line {line} is not {encoding.upper().removesuffix('-SIG')} text. The file is damaged, or was saved in "
+            "another encoding: save it again as UTF-8."
+        ) from None
+
+
+def _parse_json(text: str) -> Any:
+    if not text.strip():
+        raise InputError("The file is empty.")
+    try:
+        content = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
+        if re.search(r"\\u[dD]", text):
+            json.dumps(content, ensure_ascii=False).encode()  # half a character could be read, but never saved
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        damage = "It is cut off" if cut_off else f"It is damaged ({error.msg.removesuffix(' at').lower()})"
+        raise InputError(f"{damage} at line {error.lineno}, column {error.colno}.") from None
+    except RecursionError:
+        raise InputError("It is nested too deeply.") from None
+    except UnicodeEncodeError:
+        raise InputError("It is damaged: it holds half of a character.") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("It holds a number that is too large.") from None
+    return content
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entry:
+            raise InputError(f"The key '{shortened(key)}' is given twice in one entry.")
+        entry[key] = value
+    return entry
+
+
+def _refuse_constant(word: str) -> None:
+    raise InputError(f"It holds {word}, which is not a number. For an open bound, write null.")
+
+
+def _explain(error: ValidationError, content: dict[str, Any]) -> list[Fault]:
+    messages: dict[tuple[str, str], str] = {}  # a parameter fails twice, as a number and as a formula
+    for item in error.errors()[:100]:
+        path, where, known = list(item["loc"]), "", Project.model_fields
+        if path[0] in _RECORDS and len(path) > 2:
+            section, index, *path = path
+            entry = content[str(section)][index]
+            name = f"'{shortened(entry['name'])}'" if isinstance(entry.get("name"), str) else int(index) + 1
+            where = f" in {str(section).removesuffix('s').replace('_', ' ')} {name}"
+            known = _RECORDS[str(section)].model_fields
+        key = shortened(str(path[1] if path[0] == "analysis" and len(path) > 1 else path[0]))
+        if item["type"] == "extra_forbidden":
+            message = f"There is an unknown key '{key}'{where}.{did_you_mean(key, known)}"
+        elif item["type"] == "missing":
+            message = f"'{key}'{where} is missing or incomplete."
+        else:
+            expected = _EXPECTED.get(item["type"], "something else")
+            message = f"'{key}'{where} has {shortened(_json(item['input']), 40)} where it needs {expected}."
+        messages.setdefault((where, key), message)
+    return [Fault(message) for message in messages.values()]

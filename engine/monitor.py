@@ -1,0 +1,60 @@
+"""The line between a running method and whoever watches it."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .result import Result
+
+_INTERVAL = 0.15  # seconds between reports
+_OVERHEAD = 0.1  # the share of the time that may go into making them
+
+
+@dataclass(frozen=True)
+class Progress:
+    fraction: float | None  # None while the end cannot be foreseen
+    seconds_left: float | None
+    partial: Result | None
+
+
+class Monitor:
+    """Passes progress to `on_progress`, on the thread that runs the analysis. Any thread may call `stop`."""
+
+    def __init__(self, on_progress: Callable[[Progress], None] | None = None) -> None:
+        self.on_progress = on_progress
+        self._stop = threading.Event()
+
+    def stop(self) -> None:
+        """Ask the method to finish now with what it has."""
+        self._stop.set()
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set()
+
+
+class Watch:
+    """A method's side of a monitor, for one run."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._start = time.perf_counter()
+        self._next_report = self._start + _INTERVAL / 3
+
+    @property
+    def stopped(self) -> bool:
+        return self._monitor.stopped
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    def report(self, fraction: float | None, partial: Callable[[], Result] | None = None) -> None:
+        """Call this often: `partial` is only called when someone is watching and a report is due."""
+        now = time.perf_counter()
+        if self._monitor.on_progress is None or now < self._next_report:
+            return
+        seconds_left = self.seconds * (1 - fraction) / fraction if fraction else None
+        self._monitor.on_progress(Progress(fraction, seconds_left, partial() if partial else None))
+        self._next_report = now + max(_INTERVAL, (time.perf_counter() - now) / _OVERHEAD)

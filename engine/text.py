@@ -1,0 +1,73 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+SPACE = "\N{NO-BREAK SPACE}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(SUPERSCRIPTS)
+
+
+def scientific(value: float, digits: int, trim: bool = False) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if trim and "." in mantissa:
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return f"{mantissa.replace('-', '−')}{SPACE}×{SPACE}{power_of_ten(int(exponent))}"
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """At most so many significant digits: 0.00002, 600 000, 2.1 × 10¹¹."""
+    if value is None or math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value and not 1e-5 <= abs(value) < 1e8:
+        return scientific(value, digits, trim=True)
+    rounded = Decimal(f"{value + 0.0:.{digits}g}")
+    return format(rounded, ",f" if abs(rounded) >= 10_000 else "f").replace(",", SPACE).replace("-", "−")
+
+
+def fixed(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+
+def count(value: int) -> str:
+    return f"{value:,}".replace(",", SPACE)
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return f"{number(100 * share, digits)}{SPACE}%"
+
+
+def probability(value: float, digits: int = 3) -> str:
+    """So many significant digits, and more where rounding would turn a probability into a certainty."""
+    if value in (0, 1):
+        return str(int(value))
+    if value < 0.01:
+        return scientific(value, digits)
+    if value > 0.9:
+        return f"{value:.{max(digits, 1 - math.floor(math.log10(1 - value)))}f}"
+    return f"{value:#.{digits}g}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{number(seconds, 2)}{SPACE}s"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f}{SPACE}min"
+    return f"{number(seconds / 3600, 2)}{SPACE}h"
+
+
+def listed(words: Sequence[str], last: str = "and", most: int = 8) -> str:
+    """'a', 'a and b', 'a, b and c'."""
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def shortened(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

@@ -1,0 +1,58 @@
+"""Numbers as people type them: 1.5, 1,5, 2.1e5, 2.1*10^5, 210 000, 20 %."""
+
+import math
+import re
+from decimal import Decimal
+
+_PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
+_NUMBER = re.compile(
+    r"""(?P<sign>[-+]?)\s*
+        (?P<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)
+        (?:[eE](?P<e>[-+]?[0-9]{1,4}) | \s*[*×·x]\s*10\s*(?:\^|\*\*)\s*(?P<power>[-+]?[0-9]{1,4}))?
+        \s*(?P<percent>%?)""",
+    re.VERBOSE,
+)
+# Each way to write the digits: what may group the thousands, and the decimal mark.
+_STYLES = [(r"\s'’", "."), (r"\s'’", ","), (",", "."), (".", ",")]
+_LONGEST = 100
+
+
+def readings(text: str) -> tuple[float, ...]:
+    """Every number that the text can mean: none for a formula, one as a rule, and two for 1,500.
+
+    A lone point is always a decimal point, because that is how the program itself shows numbers.
+    """
+    if len(text) > _LONGEST:
+        return ()
+    text = re.sub("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])", "^", text.strip()).translate(_PLAIN_DIGITS)
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        return ()
+    digits = match["digits"]
+    styles = _STYLES[:1] if digits.count(".") == 1 and "," not in digits else _STYLES
+    exponent = int(match["e"] or match["power"] or 0) - 2 * bool(match["percent"])
+    plain = {_without_grouping(digits, *style) for style in styles}
+    values = {float(f"{match['sign']}{mantissa}e{exponent}") for mantissa in plain if mantissa}
+    return tuple(sorted(filter(math.isfinite, values), key=abs))
+
+
+def _without_grouping(digits: str, separators: str, mark: str) -> str | None:
+    whole, _, fraction = digits.partition(mark)
+    whole_fits = re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}([{separators}][0-9]{{3}})+", whole)
+    fraction_fits = re.fullmatch(r"[0-9]*|([0-9]{3}\s)+[0-9]{1,3}", fraction)
+    if not (whole_fits and fraction_fits and (whole or fraction)):
+        return None
+    return ".".join(re.sub("[^0-9]", "", part) for part in (whole, fraction))
+
+
+def as_typed(value: float, percent: bool = False) -> str:
+    """The shortest text that reads back as exactly this number."""
+    if percent:
+        return f"{Decimal(repr(float(value))).scaleb(2).normalize():f} %"
+    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+
+
+def ambiguity(text: str) -> str:
+    """The question to put to the user about a text with two readings."""
+    first, second = readings(text)
+    return f"does {text.strip()} mean {as_typed(first)} or {as_typed(second)}?"
