@@ -1,6 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -29,6 +30,11 @@ def number(value: float | None, digits: int = 4) -> str:
         return scientific(value, digits, trim=True)
     rounded = Decimal(f"{value + 0.0:.{digits}g}")
     return format(rounded, ",f" if abs(rounded) >= 10_000 else "f").replace(",", SPACE).replace("-", "−")
+
+
+def value(result: float | bool, digits: int = 4) -> str:
+    """The value of a definition, which may be a condition."""
+    return str(result).lower() if isinstance(result, bool) else number(result, digits)
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -60,6 +66,13 @@ def duration(seconds: float) -> str:
     if seconds < 5400:
         return f"{seconds / 60:.0f}{SPACE}min"
     return f"{number(seconds / 3600, 2)}{SPACE}h"
+
+
+def for_spreadsheets(shown: str) -> str:
+    """Undo the typography, so that a spreadsheet reads a number as a number."""
+    lowered = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
+    plain = re.sub(f"{SPACE}×{SPACE}10([⁻⁰¹²³⁴-⁹]+)", lambda power: "e" + power[1].translate(lowered), shown)
+    return plain.replace(SPACE, "").replace("−", "-")
 
 
 def listed(words: Sequence[str], last: str = "and", most: int = 8) -> str:

@@ -22,6 +22,7 @@ from ..model.problem import Problem
 _LONGEST_STEP = 6.0
 _HALVINGS = 14
 _PROBE_RADII = (0.5, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 12.0, 18.0, 26.0, 36.0)
+_SAME_POINT = 0.1
 _SAME_REGION = 0.9  # directions with a larger cosine lead to the same design point
 
 
@@ -70,7 +71,7 @@ class Search:
         """Iterate from each column of `starts`, and hand those that get stuck to a general optimiser."""
         paths = [[start] for start in starts.T]
         self.first_path = self.first_path or (paths[0] if paths else [])
-        stuck = self._iterate(starts.copy(), paths)
+        stuck = self._iterate(starts, paths)
         if optimiser and self.line_search:
             # One that ended beyond the best point so far has little to offer.
             stuck = [path for path in stuck if not self.points or 0 < norm(path[-1]) < abs(self.points[0].beta) + 1]
@@ -78,27 +79,27 @@ class Search:
                 self._optimise(path)
 
     def _iterate(self, u: Array, paths: list[list[Array]]) -> list[list[Array]]:
+        """Returns the paths that did not converge."""
         active, stuck = np.arange(u.shape[1]), []
+        g, gradient = self._margin_and_gradient(u)
         for _ in range(self.max_iterations):
-            if not len(active) or self.interrupted():
-                break
-            g, gradient = self._margin_and_gradient(u)
             steepness = norm(gradient, axis=0)
             distance, direction = g / steepness, gradient / steepness
-            usable = np.isfinite(distance) & np.isfinite(steepness)
+            usable = np.isfinite(distance) & np.isfinite(steepness) & (norm(u, axis=0) <= FARTHEST)
             arrived = usable & self._converged(u, distance, direction)
             for column in np.flatnonzero(arrived):
                 self._accept(u[:, column], gradient[:, column], paths[active[column]])
+            stuck += [paths[start] for start in active[~usable]]
             going = usable & ~arrived
+            for known in self.points:
+                going &= norm(u - known.u[:, None], axis=0) > _SAME_POINT
             step = ((direction * u).sum(axis=0) - distance) * direction - u
-            if self.line_search and going.any():
-                step[:, going] = self._shortened(u[:, going], step[:, going], distance[going], steepness[going])
-            u = u + step
-            going &= (norm(step, axis=0) > 0) & (norm(u, axis=0) <= FARTHEST)
-            stuck += [paths[start] for start in active[~going & ~arrived]]
-            u, active = u[:, going], active[going]
-            for start, point in zip(active, u.T, strict=True):
-                paths[start].append(point)
+            active = active[going]
+            if not len(active) or self.interrupted():
+                break
+            u, g, gradient = self._advance(u[:, going], step[:, going], distance[going], steepness[going])
+            for start, point, moved in zip(active, u.T, ~np.isnan(g), strict=True):
+                paths[start] += [point] * int(moved)
         return stuck + [paths[start] for start in active]
 
     def _converged(self, u: Array, distance: Array, direction: Array, slack: float = 1.0) -> Array:
@@ -107,22 +108,25 @@ class Search:
         tolerance = slack * self.tolerance
         return (abs(distance) <= tolerance) & (sideways <= 10 * tolerance * np.maximum(1, norm(u, axis=0)))
 
-    def _shortened(self, u: Array, step: Array, distance: Array, steepness: Array) -> Array:
-        """Armijo's rule on the merit. A step that no shortening makes good becomes zero."""
+    def _advance(self, u: Array, step: Array, distance: Array, steepness: Array) -> tuple[Array, Array, Array]:
+        """The next points with their margins and gradients, by Armijo's rule. The margin is NaN if no step is good."""
+        if not self.line_search:
+            return u + step, *self._margin_and_gradient(u + step)
         penalty = 2 * np.maximum(norm(u, axis=0), np.minimum(norm(u + step, axis=0), FARTHEST)) + 0.1
         merit = (u * u).sum(axis=0) / 2 + penalty * abs(distance)
         descent = (u * step).sum(axis=0) - penalty * abs(distance)
         length = np.minimum(1, _LONGEST_STEP / norm(step, axis=0))
-        pending = np.arange(u.shape[1])
+        g, gradient, pending = np.empty_like(length), np.empty_like(u), np.arange(u.shape[1])
         for _ in range(_HALVINGS):
             trial = u[:, pending] + length[pending] * step[:, pending]
-            reached = (trial * trial).sum(axis=0) / 2 + penalty[pending] * abs(self._margin(trial)) / steepness[pending]
-            pending = pending[~(reached <= merit[pending] + 0.2 * length[pending] * descent[pending])]
+            g[pending], gradient[:, pending] = self._margin_and_gradient(trial)
+            reached = (trial * trial).sum(axis=0) / 2 + (penalty * abs(g) / steepness)[pending]
+            pending = pending[~(reached <= (merit + 0.2 * length * descent)[pending])]
             if not len(pending):
                 break
             length[pending] /= 2
-        length[pending] = 0
-        return length * step
+        g[pending] = np.nan
+        return u + length * step, g, gradient
 
     def _optimise(self, path: list[Array]) -> None:
         """Sequential quadratic programming, which learns the curvature that the steps above ignore."""
@@ -160,7 +164,7 @@ class Search:
     def _accept(self, u: Array, gradient: Array, path: list[Array]) -> None:
         point = DesignPoint(u.copy(), gradient.copy(), np.array(path).T)
         nudge = 100 * self.tolerance
-        if any(norm(known.u - u) < max(0.05, 10 * nudge) for known in self.points):
+        if any(norm(known.u - u) < _SAME_POINT for known in self.points):
             return
         # Not the far side of a failure region, nor a pole of g, nor a place where g only touches zero.
         before, after = self._margin(u[:, None] + np.outer(point.alpha, [-nudge, nudge]))

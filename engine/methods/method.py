@@ -18,6 +18,10 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    def in_brief(self) -> str:
+        """What the user should know about these settings without opening them."""
+        return ""
+
 
 def setting(default: Any, label: str, meaning: str, *, empty: str = "", kind: str = "", **limits: Any) -> Any:
     """Declare a setting. `empty` says what None stands for, and `kind` overrides the kind that its type implies."""
@@ -82,7 +86,7 @@ def a_condition(problem: Problem) -> Fault | None:
 
 def uncertainty(problem: Problem) -> Fault | None:
     message = "Nothing is uncertain. Give a variable a distribution and a standard deviation above zero."
-    return None if problem.dimension else Fault(message, "analysis")
+    return None if problem.dimension else Fault(message, "variables", missing=True)
 
 
 def continuous_variables(problem: Problem) -> Fault | None:

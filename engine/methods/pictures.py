@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.densities import input_density
+from ..model.marginals import FARTHEST
 from ..model.problem import Problem
 from ..plots import Bars, Chart, Curve, Density, Mark, Plane, Slice
 from ..text import listed, power_of_ten
@@ -44,14 +45,13 @@ def plane(
 def slice_through(problem: Problem, through: Array, pair: tuple[int, int]) -> Slice:
     """The margin over two coordinates. Where both are the same one, the second axis has no effect."""
     reach = max(4.0, float(np.linalg.norm(through[list(set(pair))])) + 1.5)
-    rows = int(np.clip(np.sqrt(200_000 / problem.width), 21, 71))
     # Wide enough for a plot that is three times as wide as it is high, and finest in the middle.
-    across = np.linspace(-1, 1, 2 * rows)
-    x, y = reach * (2 * across + 2 * across**5), reach * 1.5 * np.linspace(-1, 1, rows + 19)
-    u = np.repeat(through[:, None], len(x) * len(y), axis=1)
-    u[pair[1]] = np.tile(y, len(x))
-    u[pair[0]] = np.repeat(x, len(y))
-    return Slice(pair, x, y, problem.margin(np.clip(u, -37, 37)).reshape(len(x), len(y)))
+    across = np.linspace(-1, 1, 141)
+    x, y = reach * (2 * across + 2 * across**5), reach * 1.5 * np.linspace(-1, 1, 91)
+    with np.errstate(all="ignore"):
+        return Slice(
+            pair, x, y, problem.margin_on_grid(through, pair, *(np.clip(a, -FARTHEST, FARTHEST) for a in (x, y)))
+        )
 
 
 def importance_bars(importance: Mapping[str, float], title: str = "What drives the result") -> Bars:

@@ -18,13 +18,13 @@ import numpy as np
 from ..model.problem import Problem
 from ..monitor import Watch
 from ..result import Notice, Result
-from ..text import count, duration, percent
+from ..text import count, duration, listed, percent
 from .method import Settings, setting
 
 DEFAULT_TARGET_COV = 0.02
 DEFAULT_TIME_LIMIT = 30.0
 _FIRST_CHUNK = 4096
-_LARGEST_CHUNK = 65_536
+_LARGEST_CHUNK = 120_000  # under 1 MB an array; with smaller ones, threads wait for each other's interpreter lock
 _NUMBERS_PER_CHUNK = 2**20
 
 T = TypeVar("T")
@@ -60,6 +60,13 @@ class SamplingSettings(Settings):
     )
     threads: int | None = setting(None, "Threads", "How many cores to use.", empty="all cores", ge=1, le=256)
 
+    def in_brief(self) -> str:
+        goal = _Goal(self)
+        ends = [f"at a CoV of {percent(goal.cov)}"] if goal.cov else []
+        ends += [f"after {count(goal.samples)} samples"] if goal.samples else []
+        ends += [f"after {duration(goal.seconds)}"] if goal.seconds else []
+        return f"Stops {listed(ends, 'or')}."
+
 
 class Chunk(NamedTuple):
     generator: np.random.Generator
@@ -84,6 +91,7 @@ class Estimator(Protocol[T]):
 def sample(problem: Problem, settings: SamplingSettings, watch: Watch, estimator: Estimator[Any]) -> Result:
     seed = secrets.randbelow(10**6) if settings.seed is None else settings.seed
     goal = _Goal(settings)
+    _keep_freed_memory()
     chunks = _chunks(seed, _chunk_sizes(problem.width, settings.samples))
     estimator.add(estimator.compute(next(chunks)))
     with closing(_InOrder(estimator.compute, chunks, settings.threads or available_cores())) as parts:
@@ -97,24 +105,32 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each chunk's arrays back to the system, which halves the speed through page faults.
+
+    It keeps twice the size of the largest block that has been freed, up to 32 MB. This block is never touched.
+    """
+    np.empty(31_000_000, dtype=np.uint8)
+
+
 class _Goal:
     def __init__(self, settings: SamplingSettings) -> None:
         open_ended = settings.samples is None
-        self._samples = settings.samples
-        self._cov = settings.target_cov or (DEFAULT_TARGET_COV if open_ended else None)
-        self._seconds = settings.time_limit or (DEFAULT_TIME_LIMIT if open_ended else None)
+        self.samples = settings.samples
+        self.cov = settings.target_cov or (DEFAULT_TARGET_COV if open_ended else None)
+        self.seconds = settings.time_limit or (DEFAULT_TIME_LIMIT if open_ended else None)
 
     def ending(self, estimator: Estimator[Any], watch: Watch) -> list[Notice] | None:
         """None while sampling should go on, and then the warnings that it ends with."""
         cov, done = estimator.cov(), count(estimator.samples)
-        if self._cov and cov is not None and cov <= self._cov:
+        if self.cov and cov is not None and cov <= self.cov:
             return []
-        if estimator.samples == self._samples:
-            return self._missed(f"The limit of {done} samples", cov) if self._cov else []
+        if estimator.samples == self.samples:
+            return self._missed(f"The limit of {done} samples", cov) if self.cov else []
         if watch.stopped:
             return [Notice("stopped", f"Stopped after {done} samples. This is the estimate so far.")]
-        if self._seconds and watch.seconds >= self._seconds:
-            return self._missed(f"The time limit of {duration(self._seconds)}", cov)
+        if self.seconds and watch.seconds >= self.seconds:
+            return self._missed(f"The time limit of {duration(self.seconds)}", cov)
         return None
 
     def fraction(self, estimator: Estimator[Any], watch: Watch) -> float:
@@ -123,14 +139,14 @@ class _Goal:
         return min(
             1.0,
             max(
-                estimator.samples / self._samples if self._samples else 0,
-                watch.seconds / self._seconds if self._seconds else 0,
-                (self._cov / cov) ** 2 if self._cov and cov else 0,
+                estimator.samples / self.samples if self.samples else 0,
+                watch.seconds / self.seconds if self.seconds else 0,
+                (self.cov / cov) ** 2 if self.cov and cov else 0,
             ),
         )
 
     def _missed(self, limit: str, cov: float | None) -> list[Notice]:
-        goal = f"the target CoV of {percent(self._cov)}" if self._cov else "all the samples"
+        goal = f"the target CoV of {percent(self.cov)}" if self.cov else "all the samples"
         reached = f" The CoV is {percent(cov, 2)}." if cov else ""
         return [Notice("target_not_reached", f"{limit} came before {goal}.{reached} Raise the limit in the settings.")]
 

@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Value
+from .normal_numbers import standard_normals
 
 
 class Law(NamedTuple):
@@ -56,6 +57,21 @@ def parameters_of(function: Callable[..., Value]) -> tuple[str, ...]:
 def _exceedance(z: Value) -> Value:
     """−ln Φ(z), a standard exponential variable, without the rounding of Φ(z) to 1."""
     return -scipy.special.log_ndtr(z)
+
+
+def by_tails(from_below: Callable[..., Value], from_above: Callable[..., Value], z: Value, *shapes: Value) -> Value:
+    """Quantiles at Φ(z), each from the inverse of its own tail. The inverses take the probability, then the shapes."""
+    z, *arrays = np.broadcast_arrays(z, *shapes)
+    tail, y = np.asarray(scipy.special.ndtr(-abs(z))), np.full(z.shape, np.nan)
+    for side, inverse in ((z <= 0, from_below), (z > 0, from_above)):
+        if side.any():
+            y[side] = inverse(tail[side], *[shape[side] for shape in arrays])
+    return y
+
+
+def _gamma_from_normal(z: Value, shape: Value) -> Value:
+    special = scipy.special
+    return by_tails(lambda p, a: special.gammaincinv(a, p), lambda p, a: special.gammainccinv(a, p), z, shape)
 
 
 def _lognormal(mean: Value, std: Value) -> Law:
@@ -125,7 +141,7 @@ FAMILIES = {
         (lambda mean, std: Law(mean, std),),
         from_normal=lambda z: z,
         slope=lambda z: np.ones_like(z),
-        draw=lambda generator, count: generator.standard_normal(count),
+        draw=standard_normals,
     ),
     "lognormal": Family(
         "Lognormal",
@@ -174,6 +190,7 @@ FAMILIES = {
         "gamma",
         (lambda mean, std: Law(0.0, std**2 / mean, ((mean / std) ** 2,)),),
         positive=True,
+        from_normal=_gamma_from_normal,
         draw=lambda generator, count, shape: generator.standard_gamma(shape, count),
     ),
     "exponential": Family(

@@ -12,6 +12,7 @@ import scipy
 from ..arrays import Array, Value, spread, times
 from .inputs import Input
 from .nataf import Nataf
+from .normal_numbers import standard_normals
 from .parameters import Values
 from .project import Correlation
 
@@ -31,7 +32,8 @@ class Joint:
         """Each variable's mean, given that the variables it names are at theirs."""
         return {name: entry.centre for name, entry in self.inputs.items()}
 
-    def physical(self, u: Array) -> dict[str, Value]:
+    def physical(self, u: Array | list[Value]) -> dict[str, Value]:
+        """`u` may also be a list of rows that broadcast together."""
         z, x = self._scores(u), dict(self._constants)
         with np.errstate(all="ignore"):
             for entry in self._uncertain:
@@ -42,7 +44,7 @@ class Joint:
         """Random samples. An independent variable is drawn directly, which is much faster than mapping a score."""
         scores = {}
         if self._correlated:
-            z = self._nataf.factor @ generator.standard_normal((len(self._correlated), count))
+            z = self._nataf.factor @ standard_normals(generator, len(self._correlated) * count).reshape(-1, count)
             scores = dict(zip(self._nataf.names, z, strict=True))
         x = dict(self._constants)
         with np.errstate(all="ignore"):
@@ -131,12 +133,13 @@ class Joint:
         variances[self._correlated] = (np.linalg.inv(self._nataf.factor) ** 2).sum(axis=0)
         return variances
 
-    def _scores(self, u: Array) -> Array:
-        if not self._correlated:
-            return u
-        z = u.copy()
-        z[self._correlated] = self._nataf.factor @ u[self._correlated]
+    def _scores(self, u: Array | list[Value]) -> list[Value]:
+        z = list(u)
+        if self._correlated:
+            rows = np.broadcast_arrays(*[z[row] for row in self._correlated])
+            for row, scores in zip(self._correlated, np.tensordot(self._nataf.factor, rows, 1), strict=True):
+                z[row] = scores
         return z
 
-    def _score_of(self, entry: Input, z: Array) -> Value:
+    def _score_of(self, entry: Input, z: list[Value]) -> Value:
         return z[self._row[entry.name]] if entry.random else 0.0

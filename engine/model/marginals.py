@@ -11,7 +11,8 @@ import numpy as np
 import scipy
 
 from ..arrays import Array, Value
-from .families import Family, Law
+from .families import Family, Law, by_tails
+from .normal_numbers import standard_normals
 
 FARTHEST = 37.5  # beyond this z, probabilities are too small for a float
 GRID = np.linspace(-16, 16, 3201)  # for expectations over z, by the trapezoidal rule
@@ -48,7 +49,7 @@ class Marginal(ABC):
         return np.where(density == 0, 0.0, normal_density(z) / density)
 
     def draw(self, generator: np.random.Generator, count: int) -> Value:
-        return self.from_normal(generator.standard_normal(count))
+        return self.from_normal(standard_normals(generator, count))
 
     def to_normal(self, x: Value, share: Value = 0.5) -> Value:
         """A discrete value stands for a range of z, and `share` says where in that range to land."""
@@ -88,6 +89,7 @@ class Parametric(Marginal):
     def __init__(self, family: Family, law: Law) -> None:
         self.family = family
         self.law = law
+        self._shifted = bool(np.any(law.location))
         self._standard = getattr(scipy.stats, family.scipy_name)
 
     def draw(self, generator: np.random.Generator, count: int) -> Value:
@@ -113,7 +115,7 @@ class Parametric(Marginal):
 
     def _placed(self, y: Value) -> Value:
         x = y * self.law.scale
-        return x + self.law.location if np.any(self.law.location) else x
+        return x + self.law.location if self._shifted else x
 
     def _standardised(self, x: Value) -> Value:
         return (x - self.law.location) / self.law.scale
@@ -136,12 +138,7 @@ class Continuous(Parametric):
     def _standard_from_normal(self, z: Value) -> Value:
         if self.family.from_normal:
             return self.family.from_normal(z, *self.law.shapes)
-        z, *shapes = np.broadcast_arrays(z, *self.law.shapes)
-        tail, y = np.asarray(scipy.special.ndtr(-abs(z))), np.full(z.shape, np.nan)
-        for side, quantile in ((z <= 0, self._standard.ppf), (z > 0, self._standard.isf)):
-            if side.any():
-                y[side] = quantile(tail[side], *[shape[side] for shape in shapes])
-        return y
+        return by_tails(self._standard.ppf, self._standard.isf, z, *self.law.shapes)
 
 
 class Count(Parametric):

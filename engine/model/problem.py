@@ -64,6 +64,19 @@ class Problem:
         (margin,) = self._program.run(self.joint.physical(u), self._condition(mode).margin)
         return spread(margin, u.shape[1])
 
+    def margin_on_grid(self, through: Array, pair: tuple[int, int], x: Array, y: Array) -> Array:
+        """The margin where two coordinates run over x and y, and the others stay as in `through`.
+
+        It is for drawing, so it is negative wherever the design fails, also at a margin that is zero or undefined.
+        """
+        u, failure = list(through), self._condition(None)
+        u[pair[1]], u[pair[0]] = y[None, :], x[:, None]
+        margin, truth = self._program.run(self.joint.physical(u), failure.margin, failure.truth)
+        size = np.broadcast_to(abs(margin), (len(x), len(y)))
+        usable = (size > 0) & np.isfinite(size)
+        size = np.where(usable, size, size[usable].min() if usable.any() else 1.0)
+        return np.where(truth | np.isnan(margin), -size, size)
+
     def margin_and_gradient(self, u: Array, mode: str | None = None) -> tuple[Array, Array]:
         x = self.joint.physical(u)
         margin, gradient = self._program.gradient(x, self._condition(mode).margin)

@@ -1,0 +1,1 @@
+"""The three steps on the left: variables, failure conditions, and the question."""

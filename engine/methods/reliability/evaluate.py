@@ -6,7 +6,7 @@ from ...faults import Fault
 from ...model.problem import NO_CONDITION, Assessment, Problem
 from ...monitor import Watch
 from ...result import Figure, Notice, Result, Table
-from ...text import listed, number
+from ...text import listed, number, value
 from ..method import Method, Settings
 from ..pictures import input_densities
 
@@ -31,13 +31,9 @@ def run(problem: Problem, settings: Settings, watch: Watch) -> Result:
     )
 
 
-def show_value(value: float | bool, digits: int = 6) -> str:
-    return str(value).lower() if isinstance(value, bool) else number(value, digits)
-
-
 def _warnings(problem: Problem, values: dict[str, float | bool], system: Assessment | None) -> list[Notice]:
     means, warnings = problem.joint.means, []
-    causes = [problem.why_undefined(means, name) for name, value in values.items() if math.isnan(value)][:20]
+    causes = [problem.why_undefined(means, name) for name in values if math.isnan(values[name])][:20]
     if system and math.isnan(system.margin):
         causes.append(problem.why_undefined(means))
     if causes:
@@ -70,7 +66,7 @@ def _tables(problem: Problem, values: dict[str, float | bool], modes: dict[str, 
     ]
     variables = [(entry.name, entry.variable.unit, number(entry.centre, 6)) for entry in problem.variables]
     tables = (
-        Table("Definitions at the means", ("Name", "Value"), tuple((k, show_value(v)) for k, v in values.items())),
+        Table("Definitions at the means", ("Name", "Value"), tuple((k, value(v, 6)) for k, v in values.items())),
         Table("Failure modes at the means", ("Mode", "State", "Margin", "Safety factor"), tuple(by_mode), 2),
         Table("Variables", ("Variable", "Unit", "Mean"), tuple(variables), 2),
     )

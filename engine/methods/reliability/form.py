@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from numpy.linalg import norm
 
-from ...arrays import Array
+from ...arrays import Array, Value
 from ...model.families import LABELS
 from ...model.marginals import FARTHEST
 from ...model.problem import Outcome, Problem
@@ -28,13 +28,14 @@ from ..streaming import StreamedDistribution
 from ..undefined import undefined_warning
 
 TOLERATED = 1.5  # an approximation may be off by this factor without a warning
+_DRAWN = 1000
 
 
 class FormSettings(Settings):
     search: Literal["line_search", "plain"] = setting(
         "line_search",
         "Search",
-        "With a line search and an optimiser behind it, or the plain HL-RF iteration of the textbooks, which may cycle.",
+        "A line search with an optimiser behind it, or the textbooks' plain HL-RF iteration, which may cycle.",
     )
     starts: int = setting(
         6, "Starting points", "Further starts can find a nearer design point or a second one.", ge=1, le=100
@@ -48,7 +49,8 @@ class FormSettings(Settings):
 class Cloud(NamedTuple):
     """A fixed sample, for the plots and to notice an undefined margin or a gross error."""
 
-    u: Array
+    x: dict[str, Value]
+    size: int
     outcome: Outcome
 
 
@@ -77,7 +79,7 @@ def _success(problem: Problem, search: Search, stopped: bool) -> Result:
         warnings=tuple(warnings),
         summary=f"{pictures.drivers(importance)} FORM takes the limit state as flat: confirm Pf by Monte Carlo.",
         evaluations=search.evaluations,
-        check_evaluations=cloud.u.shape[1],
+        check_evaluations=cloud.size,
         pf=pf,
         beta=point.beta,
         design_point=problem.point(point.u),
@@ -135,16 +137,15 @@ def _partial_factors(problem: Problem, point: DesignPoint) -> dict[str, float]:
 
 
 def _cloud(problem: Problem) -> Cloud:
-    samples = int(np.clip(200_000 // problem.width, 500, 20_000))
-    u = np.random.Generator(np.random.SFC64(0)).standard_normal((problem.dimension, samples))
-    return Cloud(u, problem.outcome(problem.joint.physical(u), samples))
+    size = int(np.clip(400_000 // problem.width, 1000, 20_000))
+    x = problem.joint.draw(np.random.Generator(np.random.SFC64(0)), size)
+    return Cloud(x, size, problem.outcome(x, size))
 
 
 def _doubts(problem: Problem, search: Search, cloud: Cloud) -> list[Notice]:
     beta, doubts = search.points[0].beta, []
     if cloud.outcome.undefined.any():
-        x = problem.joint.physical(cloud.u)
-        examples = problem.joint.pack(x, cloud.u.shape[1], cloud.outcome.undefined)
+        examples = problem.joint.pack(cloud.x, cloud.size, cloud.outcome.undefined)
         share = cloud.outcome.undefined.mean()
         doubts.append(undefined_warning(problem, share, examples, "FORM leaves them out of Pf."))
     # Compare the rarer outcome, which is survival where the origin fails.
@@ -200,11 +201,13 @@ def _iterations(problem: Problem, path: Array) -> Chart:
 def _plots(problem: Problem, search: Search, cloud: Cloud, importance: dict[str, float] | None) -> tuple[Plot, ...]:
     points = [point.u for point in search.points]
     path = search.points[0].path if points else _first_path(search)
+    joint = problem.joint
+    drawn = joint.standard(joint.unpack(joint.pack(cloud.x, cloud.size, slice(_DRAWN))))
     margins = StreamedDistribution(cloud.outcome.response[:4096])
     margins.add(margins.tally(cloud.outcome.response))
     return (
         _iterations(problem, path),
-        pictures.plane(problem, importance, points, cloud.u[:, :1000], cloud.outcome.failed[:1000], path),
+        pictures.plane(problem, importance, points, drawn, cloud.outcome.failed[:_DRAWN], path),
         *([pictures.response_density(problem, None, margins)] if margins.count else []),
         *([pictures.importance_bars(importance)] if importance else []),
         *pictures.input_densities(problem, importance, points[0] if points else None),

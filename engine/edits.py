@@ -1,0 +1,119 @@
+"""Edits that touch several parts of a project, and must keep them in step. Each returns a new project."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import TypeVar
+
+from .faults import InputError
+from .formula.words import defined_name, objection_to_name, renamed
+from .model.formulas import mode_names
+from .model.parameters import given_parameters
+from .model.project import Correlation, LimitState, Project, Variable
+from .variable_edits import with_parameter
+
+T = TypeVar("T")
+
+
+def replaced(items: Sequence[T], index: int, item: T) -> tuple[T, ...]:
+    """One past the end appends."""
+    return (*items[:index], item, *items[index + 1 :])
+
+
+def with_variable(project: Project, index: int, variable: Variable) -> Project:
+    return project.replace(variables=replaced(project.variables, index, variable))
+
+
+def add_variable(project: Project, name: str = "") -> Project:
+    return with_variable(project, len(project.variables), Variable(name=name, distribution="normal"))
+
+
+def rename_variable(project: Project, index: int, new: str) -> Project:
+    """Rename it in every formula and correlation too. Raises InputError for a name that would garble them."""
+    old, names = project.variables[index].name, [variable.name for variable in project.variables]
+    if old == new:
+        return project
+    taken = {*names, *map(defined_name, project.definitions)}
+    project = with_variable(project, index, project.variables[index].replace(name=new))
+    if objection_to_name(old) or names.count(old) > 1 or old in map(defined_name, project.definitions):
+        return project  # the formulas cannot have meant this variable alone
+    _check_new_name(old, new, taken)
+    return project.replace(
+        variables=[_renamed_in_parameters(variable, old, new) for variable in project.variables],
+        correlations=[c.replace(between=[new if n == old else n for n in c.between]) for c in project.correlations],
+        definitions=[renamed(line, old, new) for line in project.definitions],
+        limit_states=[state.replace(fails_when=renamed(state.fails_when, old, new)) for state in project.limit_states],
+    )
+
+
+def remove_variables(project: Project, indices: Collection[int]) -> Project:
+    kept = [variable for index, variable in enumerate(project.variables) if index not in indices]
+    gone = {variable.name for variable in project.variables} - {variable.name for variable in kept}
+    return project.replace(variables=kept, correlations=[c for c in project.correlations if gone.isdisjoint(c.between)])
+
+
+def move_variable(project: Project, source: int, target: int) -> Project:
+    variables = list(project.variables)
+    variables.insert(target, variables.pop(source))
+    return project.replace(variables=variables)
+
+
+def with_correlations(project: Project, changes: Mapping[tuple[str, str], float]) -> Project:
+    """Zero removes one."""
+    changed = set(map(frozenset, changes))
+    kept = [correlation for correlation in project.correlations if frozenset(correlation.between) not in changed]
+    return project.replace(
+        correlations=kept + [Correlation(between=pair, rho=rho) for pair, rho in changes.items() if rho]
+    )
+
+
+def shown_modes(project: Project) -> tuple[LimitState, ...]:
+    """The editor always has a first condition to type in."""
+    return project.limit_states or (LimitState(name="failure"),)
+
+
+def with_condition(project: Project, index: int, text: str) -> Project:
+    modes = shown_modes(project)
+    return project.replace(limit_states=replaced(modes, index, modes[index].replace(fails_when=text)))
+
+
+def add_mode(project: Project) -> Project:
+    modes = shown_modes(project)
+    name = next(
+        name for n in range(len(modes) + 1, 2 * len(modes) + 2) if (name := f"mode{n}") not in mode_names(project)
+    )
+    return _with_modes(project, [*modes, LimitState(name=name)])
+
+
+def remove_mode(project: Project, index: int) -> Project:
+    return _with_modes(project, [*project.limit_states[:index], *project.limit_states[index + 1 :]])
+
+
+def rename_mode(project: Project, index: int, new: str) -> Project:
+    old, new = mode_names(project)[index], "_".join(new.split())
+    if new in (old, "_".join(old.split())):
+        return project
+    _check_new_name(old, new, mode_names(project))
+    modes = replaced(project.limit_states, index, project.limit_states[index].replace(name=new))
+    return project.replace(limit_states=modes, system=project.system and renamed(project.system, old, new))
+
+
+def parallel_system(project: Project) -> str:
+    return " and ".join(mode_names(project))
+
+
+def _with_modes(project: Project, modes: list[LimitState]) -> Project:
+    changed = project.replace(limit_states=modes)
+    if len(modes) < 2:
+        return changed.replace(system=None)
+    return changed.replace(system=parallel_system(changed)) if project.system == parallel_system(project) else changed
+
+
+def _check_new_name(old: str, new: str, taken: Collection[str | None]) -> None:
+    if objection := objection_to_name(new) or (f"'{new}' is already in use." if new in taken else None):
+        raise InputError(f"{old} was not renamed: {objection}")
+
+
+def _renamed_in_parameters(variable: Variable, old: str, new: str) -> Variable:
+    for key, entry in given_parameters(variable).items():
+        if isinstance(entry, str):
+            variable = with_parameter(variable, key, renamed(entry, old, new))
+    return variable

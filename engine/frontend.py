@@ -1,0 +1,65 @@
+"""What the window needs from the engine beyond its public interface.
+
+The window imports from the engine's package and from here, and from nowhere else in it. These names are not promised
+to other programs, so they are free to change together with the window.
+"""
+
+from . import edits, plots, text, variable_edits
+from .analysis import load_numerics, make_task, perform, switched
+from .faults import Fault
+from .files import reason_for, write_atomically
+from .formula.operations import FUNCTIONS
+from .formula.words import defined_name, objection_to_name, words
+from .inspection import Inspection
+from .methods.method import Method, SettingInfo
+from .methods.pictures import slice_through
+from .methods.probability import beta_of, pf_of
+from .methods.registry import DEFAULT_METHOD, METHODS
+from .methods.verdict import judge
+from .model.families import FAMILIES, LABELS
+from .model.formulas import mode_names
+from .model.parameters import given_parameters
+from .model.problem import Problem, compile_project
+from .model.project_file import from_text, to_text
+from .result import Figure, Table
+from .typed_numbers import ambiguity, as_typed, readings
+
+__all__ = [
+    "DEFAULT_METHOD",
+    "FAMILIES",
+    "FUNCTIONS",
+    "LABELS",
+    "METHODS",
+    "Fault",
+    "Figure",
+    "Inspection",
+    "Method",
+    "Problem",
+    "SettingInfo",
+    "Table",
+    "ambiguity",
+    "as_typed",
+    "beta_of",
+    "compile_project",
+    "defined_name",
+    "edits",
+    "from_text",
+    "given_parameters",
+    "judge",
+    "load_numerics",
+    "make_task",
+    "mode_names",
+    "objection_to_name",
+    "perform",
+    "pf_of",
+    "plots",
+    "readings",
+    "reason_for",
+    "slice_through",
+    "switched",
+    "text",
+    "to_text",
+    "variable_edits",
+    "words",
+    "write_atomically",
+]

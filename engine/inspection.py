@@ -1,0 +1,92 @@
+"""What an editor can tell about a project without running it, however unfinished it is."""
+
+import math
+
+import numpy as np
+
+from .analysis import make_task
+from .faults import Fault, InputError
+from .formula import mathml
+from .formula.syntax import FormulaError, names_in, parse
+from .methods.registry import METHODS
+from .model.densities import central_range, input_density
+from .model.formulas import mode_names
+from .model.inputs import Input
+from .model.parameters import make_marginal
+from .model.problem import compile_parts
+from .model.project import Project
+from .plots import Density
+from .text import number, value
+
+_LONGEST_WRITTEN_OUT = 700  # characters of MathML; a longer condition keeps the names of its definitions
+_LONGEST_TYPESET = 5000
+
+
+class Inspection:
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        with np.errstate(all="ignore"):
+            self._inputs, self._formulas, self.faults, problem = compile_parts(project)
+            self.moments = {name: _moments_before_truncation(entry) for name, entry in self._inputs.items()}
+            self._means = {name: entry.centre for name, entry in self._inputs.items()}
+        self.values = self._formulas.values_at(self._means) if self._formulas else {}
+        self.obstacles: dict[str, Fault] = {}  # why a method cannot serve this project
+        if problem and project.variables:
+            self.obstacles = {name: fault for name, method in METHODS.items() if (fault := method.obstacle(problem))}
+            try:
+                make_task(problem, project.analysis.method, project.analysis.settings)
+            except InputError as error:
+                self.faults.extend(error.faults)
+
+    def faults_in(self, *sections: str) -> list[Fault]:
+        """Mistakes first, then what is merely not written yet."""
+        return sorted((fault for fault in self.faults if fault.section in sections), key=lambda fault: fault.missing)
+
+    def density(self, name: str) -> Density | None:
+        return input_density(self._inputs, name) if name in self._inputs and self._inputs[name].uncertain else None
+
+    def describe_variable(self, name: str) -> str:
+        if name not in self._inputs:
+            return ""
+        entry = self._inputs[name]
+        unit = f" {entry.variable.unit}".rstrip()
+        if not entry.uncertain:
+            return f"{name} is fixed at {number(entry.centre, 6)}{unit}."
+        low, high = central_range(self._inputs, name)
+        digits = int(np.clip(2.5 + math.log10(max(abs(low), abs(high)) / (high - low)), 3, 9)) if high > low else 3
+        return f"{name}: 90 % of values lie between {number(low, digits)} and {number(high, digits)}{unit}."
+
+    def describe_mode(self, index: int) -> str:
+        """'At the means: moment 20, capacity 60. Safe.'"""
+        names = mode_names(self.project)
+        condition = self._formulas.modes.get(names[index]) if self._formulas and index < len(names) else None
+        if not self._formulas or not condition or not set(self._formulas.program.needs(*condition)) <= set(self._means):
+            return ""
+        margin, fails, _ = self._formulas.program.run(self._means, *condition)
+        known = self._means | self.values
+        used = names_in(parse(self.project.limit_states[index].fails_when))
+        values = ", ".join(f"{name} {value(known[name])}" for name in used) if len(used) <= 3 else ""
+        state = "Undefined" if np.isnan(margin) else "Fails" if fails else "Safe"
+        return f"At the means: {values or f'margin {number(float(margin))}'}. {state}."
+
+    def typeset(self, index: int) -> str | None:
+        """One failure condition as MathML, with its definitions written out where that stays short."""
+        try:
+            tree = parse(self.project.limit_states[index].fails_when)
+        except (FormulaError, IndexError):
+            return None
+        definitions: dict[str, mathml.Markup] = {}
+        for name, definition in self._formulas.trees.items() if self._formulas else ():
+            if len((written := mathml.markup(definition, definitions)).xml) <= _LONGEST_WRITTEN_OUT:
+                definitions[name] = written
+        condition = mathml.markup(tree, definitions)
+        if len(condition.xml) > _LONGEST_WRITTEN_OUT:
+            condition = mathml.markup(tree, {})
+        return mathml.document(condition) if len(condition.xml) <= _LONGEST_TYPESET else None
+
+
+def _moments_before_truncation(entry: Input) -> tuple[float, float]:
+    if entry.variable.truncate is None:
+        return entry.at_means.moments
+    values = {key: entry.values[key] for key in entry.values if not key.startswith("truncate")}
+    return make_marginal(entry.family, entry.variable, values).moments

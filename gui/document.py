@@ -1,0 +1,119 @@
+"""The open project, its history, and what is known about it."""
+
+import time
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from ..engine import Project
+from ..engine.frontend import Inspection, load_numerics
+from .background import Background
+from .typeset import svg_of
+
+NEW_PROJECT = Project(target_beta=3.8)
+_TYPING_PAUSE_MS = 300  # half-typed formulas are not complained about
+_MERGE_SECONDS = 1.5
+
+
+class Review(NamedTuple):
+    inspection: Inspection
+    typeset: list[bytes | None]  # each failure condition as SVG
+
+
+def _review(project: Project) -> Review:
+    load_numerics()
+    inspection = Inspection(project)
+    return Review(
+        inspection, [svg_of(inspection.typeset(index)) for index in range(min(len(project.limit_states), 30))]
+    )
+
+
+class Document(QObject):
+    changed = Signal()  # the project, by an edit, undo or redo, or by being replaced
+    replaced = Signal()  # by another one altogether
+    reviewed = Signal()  # `review` has caught up with the project
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.project = NEW_PROJECT
+        self.path: Path | None = None
+        self.history = QUndoStack(self)
+        self.review: Review | None = None
+        self._reviewer = Background(self, "review")
+        self._pause = QTimer(self, singleShot=True)
+        self._pause.timeout.connect(self._start_review)
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.path else self.project.title or "Untitled"
+
+    @property
+    def modified(self) -> bool:
+        return not self.history.isClean()
+
+    @property
+    def inspection(self) -> Inspection | None:
+        """It may lag a moment behind the project."""
+        return self.review.inspection if self.review else None
+
+    @property
+    def settled(self) -> bool:
+        return self.inspection is not None and self.inspection.project is self.project
+
+    def edit(self, project: Project, what: str, typing_in: object = None) -> None:
+        """Make one undoable step. Keys typed in quick succession in the same place make one together."""
+        if project != self.project:
+            self.history.push(_Edit(self, project, what, typing_in))
+            self._pause.start(0 if typing_in is None else _TYPING_PAUSE_MS)
+
+    def replace(self, project: Project, path: Path | None, modified: bool = False) -> None:
+        self.path, self.review = path, None
+        self.history.clear()
+        if modified:
+            self.history.resetClean()
+        self.show(project)
+        self.replaced.emit()
+
+    def show(self, project: Project) -> None:
+        self.project = project
+        self._reviewer.disown()
+        self._pause.start(0)
+        self.changed.emit()
+
+    def close(self) -> None:
+        self._pause.stop()
+        self._reviewer.close()
+
+    def _start_review(self) -> None:
+        self._reviewer.submit(partial(_review, self.project), self._finish_review)
+
+    def _finish_review(self, future: Future[Review]) -> None:
+        self.review = future.result()
+        self.reviewed.emit()
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, after: Project, what: str, typing_in: object) -> None:
+        super().__init__(what)
+        self._document, self._before, self._after = document, document.project, after
+        self._typing_in, self._time = typing_in, time.monotonic()
+
+    def redo(self) -> None:
+        self._document.show(self._after)
+
+    def undo(self) -> None:
+        self._document.show(self._before)
+
+    def id(self) -> int:
+        return -1 if self._typing_in is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        assert isinstance(other, _Edit)
+        if other._typing_in != self._typing_in or other._time - self._time > _MERGE_SECONDS:
+            return False
+        self._after, self._time = other._after, other._time
+        return True

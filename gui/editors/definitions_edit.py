@@ -1,0 +1,74 @@
+"""The editor for the definitions, with line numbers on the left and each one's value at the means on the right."""
+
+from collections.abc import Iterator, Mapping
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent, QTextBlock
+from PySide6.QtWidgets import QWidget
+
+from ...engine.frontend import defined_name, text
+from ..theme import colours
+from .formula_edit import FormulaEdit
+
+_RIGHT_TOP = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
+
+
+class DefinitionsEdit(FormulaEdit):
+    def __init__(self) -> None:
+        super().__init__("Definitions", "Optional: name some steps, one to a line, as in moment = P*L/4")
+        self.setToolTip("Definitions, one to a line. The grey number is the value with every variable at its mean.")
+        self.values: dict[str, str] = {}
+        self._numbers, self._value_column = _Margin(self), _Margin(self)
+        self.updateRequest.connect(self._update_margins)
+
+    def show_values(self, values: Mapping[str, float | bool]) -> None:
+        self.values = {name: text.value(value) for name, value in values.items()}
+        self._place_margins()
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, 3 * self.fontMetrics().lineSpacing() + 12)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(200, 2 * self.fontMetrics().lineSpacing() + 12)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_margins()
+
+    def paint_margin(self, margin: QWidget) -> None:
+        with QPainter(margin) as painter:
+            painter.setPen(QColor(colours().faint if margin is self._numbers else colours().muted))
+            for block, top in self._visible_blocks():
+                value = self.values.get(defined_name(block.text()) or "")
+                shown = str(block.blockNumber() + 1) if margin is self._numbers else f"= {value}" if value else ""
+                painter.drawText(QRectF(0, top, margin.width() - 3, margin.height()), _RIGHT_TOP, shown)
+
+    def _visible_blocks(self) -> Iterator[tuple[QTextBlock, float]]:
+        block = self.firstVisibleBlock()
+        while (
+            block.isValid()
+            and (top := self.blockBoundingGeometry(block).translated(self.contentOffset()).top()) < self.height()
+        ):
+            yield block, top
+            block = block.next()
+
+    def _update_margins(self) -> None:
+        self._numbers.update()
+        self._value_column.update()
+
+    def _place_margins(self) -> None:
+        width = self.fontMetrics().horizontalAdvance
+        left = width(str(self.blockCount())) + 9
+        right = max((width(f"= {value}") + 8 for value in self.values.values()), default=0)
+        self.setViewportMargins(left, 0, right, 0)
+        area = self.viewport().geometry()
+        self._numbers.setGeometry(area.left() - left, area.top(), left, area.height())
+        self._value_column.setGeometry(area.right() + 1, area.top(), right, area.height())
+        self._update_margins()
+
+
+class _Margin(QWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        editor = self.parent()
+        assert isinstance(editor, DefinitionsEdit)
+        editor.paint_margin(self)

@@ -1,0 +1,190 @@
+"""Small forms that change the project in one step when they are accepted."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
+
+from ...engine import Analysis, InputError, Project
+from ...engine.frontend import METHODS, Fault, SettingInfo, beta_of, defined_name, pf_of
+from ..document import Document
+from ..widgets import Label, MessageBar, column, tooltip
+from .entries import Field, as_share, entry_text, read_number, replacement_remedies
+
+_Button = QDialogButtonBox.StandardButton
+
+
+class EditDialog(QDialog):
+    """Stays open, with the reason, while what was typed is refused."""
+
+    def __init__(self, parent: QWidget, document: Document, title: str, introduction: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(460)
+        self.document = document
+        self.editors: dict[str, QWidget] = {}
+        self.form = QFormLayout()
+        self.message = MessageBar()
+        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        top = [Label(introduction, "muted", wrap=True)] if introduction else []
+        self.setLayout(column(*top, (self.form, 1), self.message, self.buttons, margins=(14, 12, 14, 12), spacing=10))
+
+    def edited(self) -> Project:
+        raise NotImplementedError
+
+    def number(self, key: str, label: str) -> float | None:
+        field = self.editors[key]
+        assert isinstance(field, QLineEdit)
+        try:
+            return read_number(field.text(), label)
+        except InputError as error:
+            raise InputError(replace(error.faults[0], key=key)) from None
+
+    def accept(self) -> None:
+        try:
+            project = self.edited()
+        except InputError as error:
+            self._refuse(error.faults[0])
+        else:
+            self.document.edit(project, f"editing the {self.windowTitle().lower()}")
+            super().accept()
+
+    def _refuse(self, fault: Fault) -> None:
+        editor = self.editors.get(fault.key or "")
+        remedies = replacement_remedies(fault, partial(self._retype, editor)) if isinstance(editor, QLineEdit) else []
+        self.message.say(fault.message, "bad", remedies)
+        if editor:
+            editor.setFocus()
+        self.adjustSize()
+
+    def _retype(self, field: QLineEdit, typed: str) -> None:
+        field.setText(typed)
+        self.accept()
+
+
+class SettingsDialog(EditDialog):
+    """Made from the method's settings class."""
+
+    def __init__(self, parent: QWidget, document: Document, method: str) -> None:
+        self._name, self._method = method, METHODS[method]
+        super().__init__(parent, document, "Settings", f"{self._method.label}. {self._method.suits}")
+        self._infos = self._method.describe_settings()
+        for info in self._infos:
+            editor = self.editors[info.key] = self._editor_for(info)
+            label = Label(info.label)
+            for widget in (label, editor):
+                widget.setToolTip(tooltip(info.meaning))
+            editor.setAccessibleName(info.label)
+            self.form.addRow(label, editor)
+        self._fill(document.project.analysis.settings)
+        self.buttons.addButton(_Button.RestoreDefaults).clicked.connect(lambda: self._fill({}))
+
+    def edited(self) -> Project:
+        given = {info.key: value for info in self._infos if (value := self._read(info)) not in (None, info.default)}
+        self._method.read_settings(given)
+        return self.document.project.replace(analysis=Analysis(method=self._name, **given))
+
+    def _editor_for(self, info: SettingInfo) -> QWidget:
+        if info.kind == "boolean":
+            return QCheckBox()
+        if info.kind not in ("choice", "definition"):
+            return Field(info.label, placeholder=info.empty or entry_text(info.default))
+        choice = QComboBox()
+        if info.empty:
+            choice.addItem(info.empty, None)
+        for word in info.choices:
+            choice.addItem(word.replace("_", " "), word)
+        for name in filter(
+            None, map(defined_name, self.document.project.definitions if info.kind == "definition" else ())
+        ):
+            choice.addItem(name, name)
+        return choice
+
+    def _fill(self, settings: dict[str, Any]) -> None:
+        for info in self._infos:
+            editor, value = self.editors[info.key], settings.get(info.key)
+            if isinstance(editor, QCheckBox):
+                editor.setChecked(bool(info.default if value is None else value))
+            elif isinstance(editor, QComboBox):
+                editor.setCurrentIndex(max(0, editor.findData(info.default if value is None else value)))
+            elif isinstance(editor, QLineEdit):
+                plain = value is None or isinstance(value, float)
+                editor.setText(entry_text(value, percent=info.kind == "percent") if plain else str(value))
+
+    def _read(self, info: SettingInfo) -> Any:
+        editor = self.editors[info.key]
+        if isinstance(editor, QCheckBox):
+            return editor.isChecked()
+        if isinstance(editor, QComboBox):
+            return editor.currentData()
+        assert isinstance(editor, QLineEdit)
+        if info.kind == "integer" and editor.text().strip().isdecimal():  # a long seed is not exact as a float
+            return int(editor.text()[:100])
+        number = self.number(info.key, info.label)
+        if number is not None and info.kind == "percent":
+            return as_share(number, editor.text())
+        return int(number) if number is not None and info.kind == "integer" and number.is_integer() else number
+
+
+class TargetDialog(EditDialog):
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent, document, "Target", "Give either one. The other follows from it.")
+        self.beta, self.pf = Field("Least reliability index"), Field("Largest probability of failure")
+        self.editors = {"beta": self.beta, "pf": self.pf}
+        self.form.addRow("Least reliability index β", self.beta)
+        self.form.addRow("Largest probability of failure", self.pf)
+        self.beta.setText(entry_text(document.project.target_beta))
+        self.beta.selectAll()
+        self._typed_in("beta")
+        for key, field in (("beta", self.beta), ("pf", self.pf)):
+            field.textEdited.connect(lambda _, key=key: self._typed_in(key))
+
+    def edited(self) -> Project:
+        return self.document.project.replace(target_beta=self._target())
+
+    def _target(self) -> float | None:
+        if self._given == "beta":
+            beta = self.number("beta", "β")
+            if beta is not None and not 0 <= beta <= 37:
+                raise InputError(Fault("β must lie between 0 and 37. Usual targets are 1.5 to 5.2.", key="beta"))
+            return beta
+        pf = self.number("pf", "Probability")
+        if pf is not None and not 1e-299 <= pf <= 0.5:
+            raise InputError(Fault("The probability must be above 0 and at most 0.5, such as 1e-4.", key="pf"))
+        return None if pf is None else beta_of(pf)
+
+    def _typed_in(self, key: str) -> None:
+        self._given = key
+        try:
+            beta = self._target()
+        except InputError:
+            beta = None
+        other, value = (self.pf, beta is not None and pf_of(beta)) if key == "beta" else (self.beta, beta)
+        other.setText("" if beta is None else entry_text(float(f"{value:.4g}")))
+
+
+class NotesDialog(EditDialog):
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent, document, "Title and notes")
+        self.title = QLineEdit(document.project.title)
+        self.notes = QPlainTextEdit(tabChangesFocus=True)
+        self.notes.setPlainText(document.project.notes)
+        self.form.addRow("Title", self.title)
+        self.form.addRow("Notes", self.notes)
+
+    def edited(self) -> Project:
+        return self.document.project.replace(title=self.title.text(), notes=self.notes.toPlainText())

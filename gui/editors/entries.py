@@ -1,0 +1,76 @@
+"""Between what is typed in a cell or field and what the project holds."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit
+
+from ...engine import InputError
+from ...engine.frontend import Fault, ambiguity, as_typed, readings, text
+from ..widgets import Remedy, restate
+
+
+def read_entry(typed: str) -> float | str | None:
+    """A number where it is clearly one. Anything else stays as typed: a formula, or a question still to be asked."""
+    typed = typed.strip().removeprefix("=").strip()
+    numbers = readings(typed)
+    return numbers[0] if len(numbers) == 1 else typed or None
+
+
+def read_number(typed: str, what: str) -> float | None:
+    """For a place that takes no formula. The error for an ambiguous number offers its readings."""
+    entry = read_entry(typed)
+    if not isinstance(entry, str):
+        return entry
+    choices = tuple(map(as_typed, readings(entry)))
+    question = ambiguity(entry) if choices else f"'{text.shortened(entry, 30)}' is not a number."
+    raise InputError(Fault(f"{what}: {question}", text=entry, span=(0, len(entry)), replacements=choices))
+
+
+def as_share(number: float, typed: str) -> float:
+    """In a place that shows per cent, 0.2, 20 and 20 % all mean a fifth."""
+    return readings(f"{typed.lstrip('= ')} %")[0] if number >= 1 and "%" not in typed else number
+
+
+def entry_text(entry: float | str | None, percent: bool = False) -> str:
+    return "" if entry is None else entry if isinstance(entry, str) else as_typed(entry, percent)
+
+
+def replacement_remedies(fault: Fault, retype: Callable[[str], object]) -> list[Remedy]:
+    """A button for each replacement that the fault suggests. `retype` gets the whole mended text."""
+    start, end = fault.span or (0, 0)
+    return [
+        (
+            f"Use {text.shortened(choice, 20)}",
+            lambda choice=choice: retype(fault.text[:start] + choice + fault.text[end:]),
+        )  # type: ignore[misc]
+        for choice in fault.replacements
+    ]
+
+
+class Field(QLineEdit):
+    """A line that is handed over on Enter or on leaving it, and only if it was changed."""
+
+    committed = Signal(str)
+
+    def __init__(self, name: str, hint: str = "", placeholder: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(hint)
+        self.setPlaceholderText(placeholder)
+        self.setMaxLength(2**30)  # by default, a long list would be cut off without a word
+        self.editingFinished.connect(self._hand_over)
+
+    def show_text(self, shown: str) -> None:
+        if not self.isModified() and shown != self.text():
+            self.setText(shown)
+            self.setCursorPosition(0)
+
+    def mark(self, wrong: bool) -> None:
+        restate(self, wrong=wrong)
+
+    def _hand_over(self) -> None:
+        if self.isModified():
+            typed = self.text()
+            self.setText(typed)  # forgets its own history, so that Undo reaches the project's
+            self.committed.emit(typed)

@@ -1,0 +1,217 @@
+"""Step 2: when does it fail?"""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy, QToolButton, QWidget
+
+from ...engine import InputError
+from ...engine.frontend import Fault, defined_name, edits, mode_names, text
+from ..document import Document
+from ..theme import icon
+from ..typeset import TypesetFormula
+from ..widgets import Card, Label, MessageBar, Remedy, Tone, button, column, holding, row
+from .definitions_edit import DefinitionsEdit
+from .entries import Field, replacement_remedies
+from .formula_edit import ConditionEdit, FormulaEdit
+
+_ANY, _ALL, _CUSTOM = range(3)
+
+
+class ModeRow(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.name = Field("Name of the failure mode", "The name of this failure mode")
+        self.name.setFixedWidth(10 * self.fontMetrics().horizontalAdvance("0"))
+        self.label = Label("Fails when")
+        self.condition = ConditionEdit("Fails when", "load > strength")
+        self.condition.setToolTip("A condition with <, >, and, or. A bare expression fails below zero.")
+        self.remove = QToolButton(toolTip="Remove this failure mode", accessibleName="Remove this failure mode")
+        self.setLayout(row(self.name, self.label, (self.condition, 1), self.remove))
+        self.restyle()
+
+    def restyle(self) -> None:
+        self.remove.setIcon(icon("x"))
+
+
+class _ModeList(QScrollArea):
+    """As high as its rows, up to about three."""
+
+    def sizeHint(self) -> QSize:
+        content = self.widget()
+        return QSize(200, min(content.sizeHint().height(), 100) if content else 0)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().eventFilter(watched, event)
+
+
+class FailureCard(Card):
+    variable_wanted = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._current = 0  # the mode that is typeset
+        self.definitions = DefinitionsEdit()
+        self.rows: list[ModeRow] = []
+        self._rows_layout = column(spacing=3)
+        self._list = _ModeList(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._list.setWidget(holding(self._rows_layout))
+        self._list.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.add_mode = button("+ Failure mode", self._add_mode, "Add another way in which the design can fail")
+        self.system_kind = QComboBox(accessibleName="How the modes combine", toolTip="When the design as a whole fails")
+        self.system_kind.addItems(["Any mode is failure", "Only all together", "A combination…"])
+        self.system = ConditionEdit("Combination of modes", "bending or (bolt1 and bolt2)")
+        self._system_row = holding(row(Label("Design fails when"), (self.system, 1)))
+        self.formula = TypesetFormula()
+        self.at_means = Label(role="muted", wrap=True)
+        self.at_means.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.at_means.setMinimumWidth(170)
+        self.message = MessageBar()
+        self._reading = holding(row(self.formula, (self.at_means, 1)))
+        # A message takes the place of the typeset formula, so that the editors do not jump while one types.
+        foot = holding(column(self._reading, self.message, spacing=0))
+        foot.setMinimumHeight(self.formula.sizeHint().height())
+        foot.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.body.addLayout(row(Label("2  When does it fail?", "heading"), None, self.system_kind, self.add_mode))
+        self.body.addWidget(self.definitions, 1)
+        for widget in (self._list, self._system_row, foot):
+            self.body.addWidget(widget)
+
+        self.definitions.edited.connect(self._edit_definitions)
+        self.system.edited.connect(self._edit_system)
+        self.system_kind.activated.connect(self._choose_system)
+        document.changed.connect(self._follow_project)
+        document.reviewed.connect(self._follow_review)
+        self._follow_project()
+
+    def go_to(self, fault: Fault) -> None:
+        editor, line = self._place_of(fault)
+        editor.setFocus()
+        if fault.span:
+            editor.setTextCursor(editor.cursor_over(line, fault.span))
+
+    def _place_of(self, fault: Fault) -> tuple[FormulaEdit, int]:
+        if fault.section == "limit_states":
+            return self.rows[min(fault.index or 0, len(self.rows) - 1)].condition, 0
+        return (self.system, 0) if fault.section == "system" else (self.definitions, fault.index or 0)
+
+    def _follow_project(self) -> None:
+        project = self._document.project
+        modes = edits.shown_modes(project)
+        names = mode_names(project.replace(limit_states=modes))
+        self._resize_rows(len(modes))
+        variables = [variable.name for variable in project.variables]
+        definitions = list(filter(None, map(defined_name, project.definitions)))
+        self.definitions.show_text("\n".join(project.definitions))
+        self.definitions.set_names(variables, definitions)
+        several = len(modes) > 1
+        for mode_row, mode, name in zip(self.rows, modes, names, strict=True):
+            mode_row.name.show_text(name)
+            mode_row.name.setVisible(several)
+            mode_row.remove.setVisible(several)
+            mode_row.label.setText("fails when" if several else "Fails when")
+            mode_row.condition.show_text(mode.fails_when)
+            mode_row.condition.set_names(variables, definitions)
+        is_parallel = project.system == edits.parallel_system(project) and not self.system.hasFocus() and several
+        kind = _ANY if project.system is None else _ALL if is_parallel else _CUSTOM
+        self.system_kind.setCurrentIndex(kind)
+        self.system_kind.setVisible(several or kind != _ANY)
+        self._system_row.setVisible(kind == _CUSTOM)
+        self.system.show_text(project.system or "")
+        self.system.set_names(names, ())
+
+    def _resize_rows(self, count: int) -> None:
+        while len(self.rows) > count:
+            spare = self.rows.pop()
+            spare.hide()
+            spare.deleteLater()
+        while len(self.rows) < count:
+            index, mode_row = len(self.rows), ModeRow()
+            mode_row.condition.edited.connect(partial(self._edit_condition, index))
+            mode_row.condition.installEventFilter(self)
+            mode_row.name.committed.connect(partial(self._rename_mode, index))
+            mode_row.remove.clicked.connect(partial(self._remove_mode, index))
+            self._rows_layout.addWidget(mode_row)
+            previous: QWidget = self.rows[-1].remove if self.rows else self.definitions
+            for widget in (mode_row.name, mode_row.condition, mode_row.remove):
+                QWidget.setTabOrder(previous, widget)
+                previous = widget
+            self.rows.append(mode_row)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn:
+            self._current = next((i for i, each in enumerate(self.rows) if each.condition is watched), 0)
+            self._show_current_mode()
+        return False
+
+    def _follow_review(self) -> None:
+        inspection = self._document.inspection
+        if inspection is None:
+            return
+        faults = inspection.faults_in("definitions", "limit_states", "system")
+        places = [(*self._place_of(fault), fault.span) for fault in faults if fault.span]
+        for editor in (self.definitions, self.system, *[each.condition for each in self.rows]):
+            editor.underline((line, span) for owner, line, span in places if owner is editor)
+        self.definitions.show_values(inspection.values)
+        self._show_current_mode()
+        if faults:
+            self._say(faults[0].message, "hint" if faults[0].missing else "bad", self._remedies(faults[0]))
+        else:
+            self._say("", "hint", [])
+
+    def _say(self, message: str, tone: Tone, remedies: list[Remedy]) -> None:
+        self._reading.setVisible(not message)
+        self.message.say(message, tone, remedies)
+
+    def _show_current_mode(self) -> None:
+        review, index = self._document.review, min(self._current, len(self.rows) - 1)
+        self.formula.show_svg(review.typeset[index] if review and index < len(review.typeset) else None)
+        self.at_means.setText(review.inspection.describe_mode(index) if review else "")
+
+    def _remedies(self, fault: Fault) -> list[Remedy]:
+        remedies = replacement_remedies(fault, partial(self._retype, fault))
+        if name := fault.unknown_name:
+            remedies.append((f"Add variable {text.shortened(name, 12)}", partial(self.variable_wanted.emit, name)))
+        return remedies
+
+    def _retype(self, fault: Fault, mended: str) -> None:
+        if self._document.settled:
+            editor, line = self._place_of(fault)
+            editor.cursor_over(line, (0, len(fault.text))).insertText(mended)
+
+    def _edit_definitions(self, typed: str) -> None:
+        lines = typed.split("\n") if typed else []
+        self._document.edit(self._document.project.replace(definitions=lines), "typing", typing_in="definitions")
+
+    def _edit_condition(self, index: int, typed: str) -> None:
+        self._document.edit(edits.with_condition(self._document.project, index, typed), "typing", typing_in=index)
+
+    def _edit_system(self, typed: str) -> None:
+        self._document.edit(self._document.project.replace(system=typed), "typing", typing_in="system")
+
+    def _choose_system(self, kind: int) -> None:
+        project = self._document.project
+        system = (None, edits.parallel_system(project), " or ".join(mode_names(project)))[kind]
+        self._document.edit(project.replace(system=system), "combining the modes")
+
+    def _add_mode(self) -> None:
+        self._document.edit(edits.add_mode(self._document.project), "adding a failure mode")
+        self.rows[-1].show()
+        self.rows[-1].condition.setFocus()
+        QTimer.singleShot(0, self, lambda: self._list.ensureWidgetVisible(self.rows[-1]))
+
+    def _remove_mode(self, index: int) -> None:
+        self._document.edit(edits.remove_mode(self._document.project, index), "removing a failure mode")
+
+    def _rename_mode(self, index: int, typed: str) -> None:
+        try:
+            self._document.edit(edits.rename_mode(self._document.project, index, typed), "renaming a failure mode")
+        except InputError as error:
+            self._say(str(error), "bad", [("OK", self._follow_review)])
+        self._follow_project()

@@ -1,0 +1,156 @@
+"""Step 3: what do you want to know?"""
+
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QStandardItemModel
+from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QSizePolicy
+
+from ...engine import Analysis, InputError
+from ...engine.frontend import DEFAULT_METHOD, METHODS, Fault, pf_of, switched, text
+from ..document import Document
+from ..widgets import Card, Label, MessageBar, Remedy, Tabs, button, restate, row, tooltip
+from .dialogs import SettingsDialog, TargetDialog
+from .sheet import Role
+
+# EN 1990:2002, tables B2 and C2.
+PRESETS = {
+    "EN 1990, ultimate, 50 years": {"low consequences (RC1)": 3.3, "medium (RC2)": 3.8, "high (RC3)": 4.3},
+    "EN 1990, ultimate, 1 year": {"low consequences (RC1)": 4.2, "medium (RC2)": 4.7, "high (RC3)": 5.2},
+    "EN 1990, irreversible serviceability (RC2)": {"50 years": 1.5, "1 year": 2.9},
+}
+
+
+class QuestionCard(Card):
+    run_or_stop = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._earlier: dict[str, Analysis] = {}  # going back to a method brings its settings back
+        self.questions = Tabs("Question", list(dict.fromkeys(method.question for method in METHODS.values())))
+        self.methods = QComboBox(accessibleName="Method", maxVisibleItems=20, placeholderText="Choose a method")
+        self.methods.setMinimumWidth(150)
+        self.settings = button("Settings", self.open_settings, "The settings of this method")
+        self.target = QPushButton(accessibleName="Target")
+        self.target.setProperty("role", "menu")
+        self.target.setMenu(self._target_menu())
+        self.run = button("Run", self.run_or_stop.emit, "Run the analysis (F5)", role="primary")
+        self.hint = Label(role="muted", wrap=True)
+        self.message = MessageBar()
+        self.body.addWidget(Label("3  What do you want to know?", "heading"))
+        self.body.addWidget(self.questions)
+        self.body.addLayout(row((self.methods, 1), self.settings, Label("  Target"), self.target, self.run))
+        self.body.addWidget(self.hint)
+        self.body.addWidget(self.message)
+        self.questions.setVisible(self.questions.count() > 1)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+
+        self.questions.currentChanged.connect(self._choose_question)
+        self.methods.activated.connect(lambda: self.choose_method(self.methods.currentData()))
+        document.replaced.connect(self._earlier.clear)
+        document.changed.connect(self._follow_project)
+        document.reviewed.connect(self._follow_review)
+        self._follow_project()
+
+    def show_running(self, running: bool) -> None:
+        self.run.setText("Stop" if running else "Run")
+        self.run.setToolTip("Stop, and keep the estimate so far (Esc)" if running else "Run the analysis (F5)")
+        restate(self.run, role="stop" if running else "primary")
+
+    def go_to(self, fault: Fault) -> None:
+        self.methods.setFocus()
+
+    def choose_method(self, name: str) -> None:
+        project = self._document.project
+        if name != self._method():
+            self._earlier[self._method()] = project.analysis
+            analysis = self._earlier.get(name) or switched(project.analysis, name)
+            self._document.edit(project.replace(analysis=analysis), "choosing the method")
+
+    def open_settings(self) -> None:
+        if self.settings.isEnabled():
+            SettingsDialog(self, self._document, self._method()).open()
+
+    def open_target(self) -> None:
+        TargetDialog(self, self._document).open()
+
+    def _method(self) -> str:
+        return self._document.project.analysis.method or DEFAULT_METHOD
+
+    def _choose_question(self) -> None:
+        self.choose_method(
+            next(name for name, method in METHODS.items() if method.question == self.questions.current())
+        )
+
+    def _target_menu(self) -> QMenu:
+        menu = QMenu(self)
+        for heading, presets in PRESETS.items():
+            menu.addAction(heading).setEnabled(False)
+            for meaning, beta in presets.items():
+                menu.addAction(
+                    f"β ≥ {beta}   {meaning}\tPf ≤ {text.probability(pf_of(beta), 2)}", partial(self._set_target, beta)
+                )
+            menu.addSeparator()
+        menu.addAction("Another β or Pf…", self.open_target)
+        menu.addAction("No target", partial(self._set_target, None))
+        return menu
+
+    def _set_target(self, beta: float | None) -> None:
+        self._document.edit(self._document.project.replace(target_beta=beta), "choosing the target")
+
+    def _follow_project(self) -> None:
+        project, method = self._document.project, METHODS.get(self._method())
+        if method:
+            self.questions.blockSignals(True)
+            self.questions.setCurrentIndex(self.questions.labels().index(method.question))
+            self.questions.blockSignals(False)
+        names = [name for name, each in METHODS.items() if each.question == self.questions.current()]
+        if names != [self.methods.itemData(index) for index in range(self.methods.count())]:
+            self.methods.clear()
+            for name in names:
+                self.methods.addItem(METHODS[name].label, name)
+        self.methods.setCurrentIndex(self.methods.findData(self._method()))
+        self.settings.setEnabled(bool(method and method.settings.model_fields))
+        brief = ""
+        with suppress(InputError):  # the review reports it
+            brief = method.read_settings(project.analysis.settings).in_brief() if method else ""
+        self.hint.setText(f"{method.suits} {brief}" if method else "")
+        beta = project.target_beta
+        self.target.setText("none" if beta is None else f"β ≥ {text.number(beta, 3)}")
+        self.target.setToolTip(
+            "The least acceptable reliability" + ("" if beta is None else f": Pf ≤ {text.probability(pf_of(beta))}")
+        )
+
+    def _follow_review(self) -> None:
+        inspection, items = self._document.inspection, self.methods.model()
+        if inspection is None:
+            return
+        assert isinstance(items, QStandardItemModel)
+        # An unfinished project is no reason to withhold a method.
+        obstacles = {name: fault for name, fault in inspection.obstacles.items() if not fault.missing}
+        for index in range(self.methods.count()):
+            name = self.methods.itemData(index)
+            obstacle = obstacles.get(name)
+            items.item(index).setEnabled(obstacle is None)
+            items.item(index).setText(METHODS[name].label + " (not for this project)" * bool(obstacle))
+            self.methods.setItemData(
+                index, tooltip(obstacle.message if obstacle else METHODS[name].suits), Role.ToolTipRole
+            )
+        faults = inspection.faults_in("analysis")
+        self.hint.setVisible(not faults)
+        if faults:
+            self.message.say(faults[0].message, "bad", self._remedies(faults[0]))
+        else:
+            self.message.clear()
+
+    def _remedies(self, fault: Fault) -> list[Remedy]:
+        return [("Remove it", partial(self._remove_setting, fault.key))] if fault.key and fault.key != "method" else []
+
+    def _remove_setting(self, key: str) -> None:
+        project = self._document.project
+        kept = {name: value for name, value in project.analysis.settings.items() if name != key}
+        self._document.edit(
+            project.replace(analysis=Analysis(method=project.analysis.method, **kept)), "removing a setting"
+        )

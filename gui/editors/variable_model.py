@@ -1,0 +1,191 @@
+"""The cells of the variable table."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+
+from ...engine import InputError, Project, Variable
+from ...engine.frontend import FAMILIES, Fault, as_typed, edits, text, variable_edits
+from ..document import Document
+from ..theme import colours
+from ..widgets import tooltip
+from .entries import as_share, entry_text, read_entry
+from .sheet import LEFT, RIGHT, ROOT, Cell, Index, Role, SheetModel
+
+COLUMNS = {
+    "name": ("Name", "What the formulas call it. Renaming it renames it there too."),
+    "distribution": ("Distribution", "The shape of its scatter."),
+    "mean": ("Mean", "A number such as 1.5, 1,5 or 2.1e5, or a formula over other variables."),
+    "std": ("Std. dev.", "The standard deviation. Give this or the CoV; the other shows in grey."),
+    "cov": ("CoV", "The standard deviation over the mean. 0.2, 20 and 20 % all mean 20 %."),
+    "unit": ("Unit", "A label only: nothing is converted, so use consistent units."),
+    "description": ("Description", "Your own words."),
+}
+KEYS = list(COLUMNS)
+MOMENTS = ("mean", "std", "cov")
+_FAMILY_NAMES = {word.lower(): name for name, family in FAMILIES.items() for word in (name, family.label)}
+
+
+class VariableModel(SheetModel):
+    """The last row is always an empty one, for the next variable."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self._variables = document.project.variables
+        self._faults: dict[tuple[int | None, str | None], Fault] = {}
+        document.changed.connect(self._follow_project)
+        document.reviewed.connect(self._follow_review)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self._variables) + 1
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(KEYS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal:
+            title, meaning = COLUMNS[KEYS[section]]
+            return {Role.DisplayRole: title, Role.ToolTipRole: meaning}.get(Role(role))
+        if section < len(self._variables):
+            return {Role.DisplayRole: "⋮", Role.ToolTipRole: "Drag to reorder"}.get(Role(role))
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        key, flags = KEYS[index.column()], Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        variable = self._variable(index.row())
+        locked = variable is not None and key in MOMENTS and not variable_edits.takes_moment(variable, key)
+        return flags if locked else flags | Qt.ItemFlag.ItemIsEditable
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        key, variable = KEYS[index.column()], self._variable(index.row())
+        if role == Role.TextAlignmentRole:
+            return RIGHT if key in MOMENTS else LEFT
+        if role == Role.ForegroundRole:
+            derived = variable is None or (key in MOMENTS and _given(variable, key) is None)
+            return QColor(colours().faint) if derived else None
+        if variable is None:
+            return "Add…" if role == Role.DisplayRole and key == "name" else "" if role == Role.EditRole else None
+        if role in (Role.DisplayRole, Role.EditRole):
+            return self._text(variable, key, editing=role == Role.EditRole)
+        fault = self._faults.get((index.row(), key))
+        if role == Role.BackgroundRole and fault and not fault.missing:
+            return QColor(colours().failure_tint)
+        if role == Role.ToolTipRole:
+            if not self.flags(index) & Qt.ItemFlag.ItemIsEditable:
+                return "This follows from the parameters below the table."
+            return tooltip(fault.message if fault else self._text(variable, key, editing=True))
+        return None
+
+    def paste(self, row: int, column: int, block: list[list[str]]) -> None:
+        titles = [title.lower() for title, _ in COLUMNS.values()]
+        has_header = len(block[0]) > 1 and [cell.lower() for cell in block[0][:2]] == titles[column : column + 2]
+        super().paste(row, column, [line for line in block[has_header:] if any(line)])
+
+    def enter(self, cells: Sequence[Cell]) -> None:
+        project, refusals = self._document.project, []
+        self.remark.emit("", "hint", [])
+        # A spreadsheet often has both the deviation and the CoV. Only one can be given, and the deviation wins.
+        with_std = {row for row, column, typed in cells if column == KEYS.index("std") and typed.strip()}
+        for row, column, typed in sorted(cells):
+            if column >= len(KEYS) or (KEYS[column] == "cov" and row in with_std):
+                continue
+            if row >= len(project.variables):
+                if not typed.strip():
+                    continue
+                row, project = len(project.variables), edits.add_variable(project)
+            try:
+                project = self._entered(project, row, KEYS[column], typed.strip())
+            except InputError as error:
+                refusals.append(str(error))
+        what = f"the {COLUMNS[KEYS[cells[0][1]]][0].lower()}" if len(cells) == 1 else "the variables"
+        self._document.edit(project, f"editing {what}")
+        if refusals:
+            self.remark.emit(refusals[0], "bad", [])
+
+    def moments(self, variable: Variable) -> tuple[float, float] | None:
+        inspection = self._document.inspection
+        return inspection.moments.get(variable.name) if inspection else None
+
+    def _entered(self, project: Project, row: int, key: str, typed: str) -> Project:
+        variable = project.variables[row]
+        if key == "name":
+            return edits.rename_variable(project, row, typed)
+        if key == "distribution":
+            name = _FAMILY_NAMES.get(typed.lower(), typed) or variable.distribution
+            variable = variable_edits.with_family(variable, name, self.moments(variable))
+        elif key in MOMENTS:
+            entry = read_entry(typed)
+            if key == "cov" and isinstance(entry, float):
+                entry = self._as_cov(row, entry, typed)
+            if variable.distribution not in FAMILIES:  # keep what was typed until the distribution is mended
+                variable = variable_edits.with_parameter(variable, key, entry)
+            elif variable_edits.takes_moment(variable, key):
+                variable = variable_edits.with_moment(variable, key, entry, self.moments(variable))
+            elif entry is not None:
+                raise InputError(f"Variable {variable.name}: this distribution takes its parameters below the table.")
+        else:
+            variable = variable.replace(**{key: typed})
+        return edits.with_variable(project, row, variable)
+
+    def _as_cov(self, row: int, number: float, typed: str) -> float:
+        share = as_share(number, typed)
+        if share != number and number < 5:  # as a plain ratio it would be large, but possible
+            other = as_typed(number, percent=True)
+            remedy = (f"Make it {other}", lambda: self.enter([(row, KEYS.index("cov"), other)]))
+            self.remark.emit(f"The CoV {typed} was read as {text.percent(share)}.", "caution", [remedy])
+        return share
+
+    def _variable(self, row: int) -> Variable | None:
+        return self._variables[row] if 0 <= row < len(self._variables) else None
+
+    def _text(self, variable: Variable, key: str, editing: bool) -> str:
+        if key == "distribution":
+            return FAMILIES[variable.distribution].label if variable.distribution in FAMILIES else variable.distribution
+        if key not in MOMENTS:
+            return getattr(variable, key)
+        entry = _given(variable, key)
+        if entry is not None and (editing or isinstance(entry, str)):
+            return entry_text(entry, percent=key == "cov")
+        value, digits = (entry, 7) if entry is not None else (self._derived(variable, key), 3 if key == "cov" else 4)
+        if value is None:
+            return ""
+        if editing:  # copy only what would not be worked out again from the other cells
+            return "" if key == "cov" or variable.mean is not None else as_typed(float(f"{value:.10g}"))
+        return text.percent(value, digits) if key == "cov" else text.number(value, digits)
+
+    def _derived(self, variable: Variable, key: str) -> float | None:
+        moments = self.moments(variable)
+        if moments is None or variable.distribution == "constant":
+            return None
+        mean, std = moments
+        value = {"mean": mean, "std": std, "cov": std / abs(mean) if abs(mean) > 1e-9 * std else math.nan}[key]
+        return value if math.isfinite(value) else None
+
+    def _follow_project(self) -> None:
+        """Rows come and go at the end, so that an open editor and the selection stay where they are."""
+        variables = self._document.project.variables
+        old, new = len(self._variables), len(variables)
+        if new > old:
+            self.beginInsertRows(ROOT, old + 1, new)
+        elif new < old:
+            self.beginRemoveRows(ROOT, new + 1, old)
+        self._variables = variables
+        if new != old:
+            self._faults = {}
+            (self.endInsertRows if new > old else self.endRemoveRows)()
+            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, new)
+        self.repaint_all()
+
+    def _follow_review(self) -> None:
+        inspection = self._document.inspection
+        faults = inspection.faults_in("variables") if inspection else []
+        self._faults = {(fault.index, "mean" if fault.key == "value" else fault.key): fault for fault in faults}
+        self.repaint_all()
+
+
+def _given(variable: Variable, key: str) -> float | str | None:
+    return variable.value if key == "mean" and variable.value is not None else getattr(variable, key)

@@ -1,0 +1,153 @@
+"""The variable table."""
+
+from PySide6.QtCore import QModelIndex, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QAction, QColor, QPainter, QPen, QResizeEvent
+from PySide6.QtWidgets import QComboBox, QMenu, QStyleOptionViewItem, QWidget
+
+from ...engine.frontend import FAMILIES, edits
+from ..document import Document
+from ..theme import colours
+from .sheet import Index, Role, Sheet, SheetDelegate
+from .variable_model import KEYS, VariableModel
+
+_DISTRIBUTION = KEYS.index("distribution")
+_WIDTHS = (4.0, 8.0, 5.6, 5.6, 4.4, 4.2)  # in ems; the description takes the rest
+
+
+class _Delegate(SheetDelegate):
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if index.column() != _DISTRIBUTION:
+            return super().createEditor(parent, option, index)
+        choice = QComboBox(parent, maxVisibleItems=len(FAMILIES))
+        choice.setAccessibleName("Distribution")
+        for position, family in enumerate(FAMILIES.values()):
+            choice.addItem(family.label)
+            choice.setItemData(position, family.use, Role.ToolTipRole)
+        choice.view().setMinimumWidth(choice.sizeHint().width())
+        # Typing also activates an item with each key, and must not end the edit half-way through a word.
+        choice.view().pressed.connect(lambda: choice.setProperty("picked", True))
+        choice.activated.connect(lambda: self._picked(choice))
+        return choice
+
+    def fill(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QComboBox):
+            editor.setCurrentIndex(editor.findText(index.data(Role.EditRole)))
+        else:
+            super().fill(editor, index)
+
+    def is_highlighted(self, index: Index) -> bool:
+        """The row that the preview and the parameters below belong to."""
+        return index.row() == self.sheet.currentIndex().row() < index.model().rowCount() - 1
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        if index.column() == _DISTRIBUTION and index.data():
+            tip = QPointF(option.rect.right() - 8, option.rect.center().y() + 3)
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(colours().faint), 1.2))
+            painter.drawPolyline([tip + QPointF(-3, -3), tip, tip + QPointF(3, -3)])
+            painter.restore()
+
+    def _picked(self, choice: QComboBox) -> None:
+        if choice.property("picked"):
+            self.commitData.emit(choice)
+            self.closeEditor.emit(choice)
+
+
+class VariableTable(Sheet):
+    def __init__(self, document: Document) -> None:
+        self.variables = VariableModel(document)
+        super().__init__(self.variables, "Variables", _Delegate)
+        self._document = document
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setMinimumSectionSize(40)
+        self.horizontalHeader().sectionHandleDoubleClicked.connect(self.resizeColumnToContents)
+        self.setCornerButtonEnabled(False)
+        grips = self.verticalHeader()
+        grips.setFixedWidth(15)
+        grips.setSectionsMovable(True)
+        grips.sectionMoved.connect(self._row_dragged)
+        self.clicked.connect(self._cell_clicked)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._show_menu)
+        for label, keys, slot in (
+            ("Move up", "Alt+Up", lambda: self._move(self.currentIndex().row(), self.currentIndex().row() - 1)),
+            ("Move down", "Alt+Down", lambda: self._move(self.currentIndex().row(), self.currentIndex().row() + 1)),
+            ("Delete variable", "Ctrl+-", self._remove),
+        ):
+            action = QAction(label, self, shortcut=keys, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+            action.triggered.connect(slot)
+            self.addAction(action)
+        self.setCurrentIndex(self.cells.index(0, 0))
+        document.reviewed.connect(self._fit_columns)
+
+    def go_to(self, row: int, key: str | None = None) -> None:
+        key = "mean" if key == "value" else key
+        self.setCurrentIndex(self.cells.index(row, KEYS.index(key) if key in KEYS else 0))
+
+    def delete(self) -> None:
+        """Deleting a name deletes the variable."""
+        if any(index.column() == 0 for index in self.selectedIndexes()):
+            self._remove()
+        else:
+            super().delete()
+
+    def ends_at(self, column: int) -> bool:
+        return True  # Tab on the empty last row leaves the table
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """A number must never be cut short, so columns grow to their content."""
+        metrics = self.fontMetrics()
+        em = metrics.horizontalAdvance("0") * 1.55 * min(1.4, max(1.0, self.viewport().width() / 600))
+        rows = range(min(self.cells.rowCount(), 60))
+        for column, width in enumerate(_WIDTHS):
+            widest = max(
+                metrics.horizontalAdvance(self.cells.data(self.cells.index(row, column)) or "") for row in rows
+            )
+            self.setColumnWidth(column, round(max(width * em, min(widest + 12, 11 * em))))
+
+    def _cell_clicked(self, index: QModelIndex) -> None:
+        if index.column() == 0 and index.row() == self.cells.rowCount() - 1:
+            self.edit(index)
+        elif index.column() == _DISTRIBUTION and len(self.selectedIndexes()) == 1:
+            self.edit(index)
+            if isinstance(choice := self.indexWidget(index), QComboBox):
+                choice.setProperty("picked", True)
+                choice.showPopup()
+
+    def _row_dragged(self, _: int, source: int, target: int) -> None:
+        grips = self.verticalHeader()
+        grips.blockSignals(True)
+        grips.moveSection(target, source)  # the project is reordered, not the view
+        grips.blockSignals(False)
+        QTimer.singleShot(0, self, lambda: self._move(source, min(target, self.cells.rowCount() - 2)))
+
+    def _move(self, source: int, target: int) -> None:
+        project = self._document.project
+        if all(0 <= row < len(project.variables) for row in (source, target)):
+            self._document.edit(edits.move_variable(project, source, target), "moving a variable")
+            self.setCurrentIndex(self.cells.index(target, self.currentIndex().column()))
+
+    def _remove(self) -> None:
+        rows = {index.row() for index in self.selectedIndexes()}
+        self._document.edit(edits.remove_variables(self._document.project, rows), "deleting a variable")
+        self.go_to(min(*rows, self.cells.rowCount() - 1) if rows else 0)
+
+    def _show_menu(self, position: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Copy\tCtrl+C", self.copy)
+        menu.addAction("Paste\tCtrl+V", self.paste)
+        menu.addSeparator()
+        menu.addActions(self.actions())
+        menu.popup(self.viewport().mapToGlobal(position))

@@ -1,0 +1,152 @@
+"""Step 1: what is uncertain?"""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget
+
+from ...engine.frontend import FAMILIES, Fault, edits, variable_edits
+from ..document import Document
+from ..widgets import Card, ElidedLabel, Label, MessageBar, Remedy, Tabs, Tone, column, holding, row
+from .correlation_table import CorrelationModel
+from .entries import read_entry, replacement_remedies
+from .sheet import Sheet
+from .variable_details import VariableDetails
+from .variable_table import VariableTable
+
+if TYPE_CHECKING:
+    from ..plots.density import DensityPreview
+
+_FIRST_STEP = (
+    "Type a name in the table, then Tab on to its distribution, mean and standard deviation. "
+    "Or paste rows from a spreadsheet."
+)
+_ABOUT_CORRELATION = "Pearson coefficients, between −1 and 1. Zero means independent."
+
+
+class VariablesCard(Card):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._remark: tuple[str, Tone, list[Remedy]] | None = None  # about the last edit; it outranks the faults
+        self._preview: DensityPreview | None = None
+        self.tabs = Tabs("Inputs", ["Variables", "Correlation"])
+        self.table = VariableTable(document)
+        self.details = VariableDetails(document)
+        self.correlations = Sheet(CorrelationModel(document), "Correlation matrix")
+        self.correlations.horizontalHeader().setDefaultSectionSize(64)
+        self.message = MessageBar()
+        self.caption = ElidedLabel()
+        self._invitation = Label(_FIRST_STEP, "muted", wrap=True)
+        self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._preview_place = column((self._invitation, 1))
+        below = holding(row((self._preview_place, 1), column(self.details, None), spacing=10))
+        below.setFixedHeight(4 * self.details.fields["shift"].sizeHint().height() + 12)
+        self.details.setFixedWidth(34 * self.fontMetrics().horizontalAdvance("0"))
+        self._pages = QStackedWidget()
+        self._pages.addWidget(holding(column((self.table, 1), below, self.caption, spacing=4)))
+        self._pages.addWidget(holding(column((self.correlations, 1), Label(_ABOUT_CORRELATION, "muted", wrap=True))))
+        self.body.addLayout(row(Label("1  What is uncertain?", "heading"), None, self.tabs))
+        self.body.addWidget(self._pages, 1)
+        self.body.addWidget(self.message)
+
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.table.selectionModel().currentRowChanged.connect(self._show_current)
+        for source in (self.table.cells, self.correlations.cells, self.details):
+            source.remark.connect(self._show_remark)
+        document.history.indexChanged.connect(self._forget_stale_remark)
+        document.changed.connect(lambda: self.details.show_row(self._row()))
+        document.replaced.connect(self._start_afresh)
+        document.reviewed.connect(self._show_current)
+
+    def load_preview(self) -> None:
+        from ..plots.density import DensityPreview
+
+        if self._preview is None:
+            self._preview = DensityPreview()
+            self._preview.hide()
+            self._preview_place.addWidget(self._preview, 1)
+
+    def go_to(self, fault: Fault) -> None:
+        self.tabs.setCurrentIndex(int(fault.section == "correlations"))
+        if fault.section == "correlations":
+            self.correlations.setFocus()
+            return
+        self.table.go_to(fault.index or 0, fault.key)
+        field = self.details.fields.get(fault.key or "")
+        (field if field and field.isVisible() else self.table).setFocus()
+
+    def add_variable(self, name: str) -> None:
+        project = edits.add_variable(self._document.project, name)
+        self._document.edit(project, "adding a variable")
+        self.go_to(Fault("", "variables", len(project.variables) - 1, "mean"))
+
+    def _row(self) -> int:
+        """On the empty last row, the variable just typed stays in view."""
+        return min(self.table.currentIndex().row(), len(self._document.project.variables) - 1)
+
+    def _start_afresh(self) -> None:
+        self._remark = None
+        self.tabs.setCurrentIndex(0)
+        self.table.go_to(0)
+        self._show_current()
+
+    def _show_current(self) -> None:
+        inspection, variables, current = self._document.inspection, self._document.project.variables, self._row()
+        variable = variables[current] if current >= 0 else None
+        self.details.show_row(current)
+        self.details.setVisible(variable is not None)
+        density = inspection.density(variable.name) if inspection and variable else None
+        self.caption.show_text(inspection.describe_variable(variable.name) if inspection and variable else "")
+        family = FAMILIES.get(variable.distribution) if variable else None
+        self._invitation.setText(family.use if family else "" if variable else _FIRST_STEP)
+        self._invitation.setVisible(density is None)
+        if density:
+            self.load_preview()
+        if self._preview:
+            self._preview.setVisible(density is not None)
+            if density:
+                self._preview.show_plot(density)
+        self._show_message()
+
+    def _show_remark(self, message: str, tone: Tone, remedies: list[Remedy]) -> None:
+        self._remark = (
+            (message, tone, [*remedies, ("OK", partial(self._show_remark, "", tone, []))]) if message else None
+        )
+        self._show_message()
+
+    def _forget_stale_remark(self) -> None:
+        if self._document.history.canRedo():  # the edit that it was about has been undone
+            self._remark = None
+
+    def _show_message(self) -> None:
+        inspection, current = self._document.inspection, self.table.currentIndex().row()
+        faults = inspection.faults_in("variables", "correlations") if inspection else []
+        if self._remark:
+            self.message.say(*self._remark)
+        elif faults:
+            fault = min(faults, key=lambda fault: (fault.missing, fault.index != current))
+            self.message.say(fault.message, "hint" if fault.missing else "bad", self._remedies(fault))
+        else:
+            self.message.clear()
+
+    def _remedies(self, fault: Fault) -> list[Remedy]:
+        if fault.section == "correlations":
+            return [] if fault.index is None else [("Remove it", partial(self._remove_correlation, fault.index))]
+        remedies = replacement_remedies(fault, partial(self._retype, fault))
+        if name := fault.unknown_name:
+            remedies.append(("Add it as a variable", partial(self.add_variable, name)))
+        return remedies
+
+    def _retype(self, fault: Fault, typed: str) -> None:
+        project = self._document.project
+        if self._document.settled and fault.index is not None and fault.key:
+            variable = variable_edits.with_parameter(project.variables[fault.index], fault.key, read_entry(typed))
+            self._document.edit(edits.with_variable(project, fault.index, variable), "editing a parameter")
+
+    def _remove_correlation(self, index: int) -> None:
+        project = self._document.project
+        if self._document.settled:
+            a, b = project.correlations[index].between
+            self._document.edit(edits.with_correlations(project, {(a, b): 0.0}), "removing a correlation")

@@ -1,0 +1,111 @@
+"""A pyqtgraph plot in the window's style."""
+
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPen
+from PySide6.QtWidgets import QApplication
+
+from ...engine.frontend import text
+from ..theme import colours, tinted
+
+pg.setConfigOptions(antialias=True, exitCleanup=False)
+
+
+def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
+    return pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+
+
+class Axis(pg.AxisItem):
+    """Few ticks, at steps of 1, 2 or 5, written as the rest of the window writes numbers."""
+
+    whole = False
+
+    def __init__(self, orientation: str) -> None:
+        super().__init__(orientation, maxTickLength=4)
+        self.enableAutoSIPrefix(False)  # it would rescale the ticks behind the label's back
+        self.setStyle(tickFont=QApplication.font(), tickTextOffset=4, hideOverlappingLabels=True)
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        if not 0 < (span := abs(high - low)) < math.inf or size <= 0:
+            return []
+        widest = max(map(len, self.tickStrings([low, high], 1, span / 3)))
+        room = 30 if self.orientation == "left" else max(44, 7 * widest + 14)
+        least = span / max(size / room, 2.5)
+        power = 10.0 ** math.floor(math.log10(least))
+        step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+        return [(max(step, 1) if self.whole else step, 0)]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        largest = max(map(abs, values), default=0.0)
+        digits = min(15, max(1, math.ceil(math.log10(largest / spacing)) + 1)) if largest and spacing else 1
+        return [text.number(0.0 if abs(value) < 1e-6 * spacing else value, digits) for value in values]
+
+
+class Canvas(pg.PlotWidget):
+    def __init__(self) -> None:
+        super().__init__(axisItems={side: Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self.setMinimumSize(60, 50)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plotItem.hideButtons()
+        self.plotItem.disableAutoRange()
+        self.plotItem.layout.setContentsMargins(0, 0, 10, 0)
+        self.box = self.plotItem.getViewBox()
+        self._labels: tuple[Any, ...] = ()
+        self.restyle()
+
+    def restyle(self) -> None:
+        self.setBackground(colours().card)
+        self._labels = ()
+        for side in ("left", "bottom"):
+            axis = self.plotItem.getAxis(side)
+            axis.setPen(pen(colours().faint))
+            axis.setTickPen(pen(colours().line))
+            axis.setTextPen(pen(colours().muted))
+            axis.setZValue(-1000)
+            axis.setStyle(tickAlpha=255)
+
+    def set_labels(self, title: str, x: str, y: str) -> None:
+        """pyqtgraph takes these as HTML, so they are escaped. Too long a title would widen the plot out of view."""
+        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, max(80, self.width() - 80))
+        if (title, x, y) != self._labels:
+            self._labels = title, x, y
+            size = f"{QApplication.font().pointSizeF()}pt"
+            self.plotItem.setTitle(html.escape(title), color=colours().text, size=size)
+            self.plotItem.titleLabel.setMaximumHeight(24)
+            self.plotItem.layout.setRowFixedHeight(0, 24)
+            for side, label in (("bottom", x), ("left", y)):
+                self.plotItem.getAxis(side).setLabel(html.escape(text.shortened(label, 40)), color=colours().muted)
+
+    def add(self, item: Any) -> Any:
+        self.plotItem.addItem(item, ignoreBounds=True)
+        return item
+
+    def add_text(self, words: str, x: float, y: float, colour: str, anchor: tuple[float, float] = (0.5, 0.5)) -> Any:
+        item = pg.TextItem(words, color=colour, anchor=anchor)
+        item.setPos(x, y)
+        item.setZValue(50)
+        return self.add(item)
+
+    def add_line(self, value: float, label: str, colour: str, vertical: bool = False, **placing: Any) -> None:
+        line = pg.InfiniteLine(value, 90 if vertical else 0, pen(colour, 2 if vertical else 1, dashed=not vertical))
+        # The label is a format string to pyqtgraph.
+        pg.InfLineLabel(line, label.replace("{", "{{").replace("}", "}}"), color=colour, **placing)
+        self.add(line)
+
+    def set_legend(self, entries: Sequence[tuple[Any, str]]) -> None:
+        if self.plotItem.legend is None:
+            if not entries:
+                return
+            self.plotItem.addLegend(offset=(-4, 4), verSpacing=-7).setZValue(100)
+        legend = self.plotItem.legend
+        legend.clear()
+        legend.setBrush(tinted(colours().card, 0.88))
+        legend.setLabelTextColor(colours().muted)
+        for item, label in entries:
+            legend.addItem(item, html.escape(label))
+        legend.setVisible(bool(entries))

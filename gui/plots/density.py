@@ -1,0 +1,106 @@
+"""A density, with the tail towards failure shaded."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+
+from ...engine.frontend import plots, text
+from ..theme import colours, tinted
+from .canvas import Canvas, pen
+from .view import PlotView
+
+
+class DensityView(PlotView[plots.Density]):
+    def draw(self, plot: plots.Density) -> None:
+        self.label(plot.title, plot.x_label, _y_label(plot))
+        _draw_density(self.canvas, plot)
+
+    def reset_view(self) -> None:
+        if self.plot:
+            _frame(self.canvas, self.plot, headroom=1.15)
+
+    def describe(self, x: float, y: float) -> str:
+        assert self.plot
+        plot, at = self.plot, np.argmin(abs(self.plot.x - x))
+        return f"{plot.x_label}: {text.number(plot.x[at])}\n{_y_label(plot)}: {text.number(plot.y[at], 3)}"
+
+    def rows(self) -> Iterator[list[Any]]:
+        assert self.plot
+        yield [self.plot.x_label, _y_label(self.plot)]
+        yield from np.column_stack([self.plot.x, self.plot.y]).tolist()
+
+
+class DensityPreview(Canvas):
+    """The small sketch under the variable table."""
+
+    def __init__(self) -> None:
+        self.shown: plots.Density | None = None
+        super().__init__()
+        self.setAccessibleName("Density of the selected variable")
+        self.plotItem.hideAxis("left")
+        self.box.setMouseEnabled(False, False)
+
+    def show_plot(self, plot: plots.Density) -> None:
+        self.shown = plot
+        self.plotItem.clear()
+        _draw_density(self, plot)
+        _frame(self, plot, headroom=1.06)
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.plotItem.getAxis("bottom").setTickPen(pen(colours().faint))
+        if self.shown:
+            self.show_plot(self.shown)
+
+
+def _y_label(plot: plots.Density) -> str:
+    return "Probability" if plot.discrete else "Density"
+
+
+def _draw_density(canvas: Canvas, plot: plots.Density) -> None:
+    model, failure = colours().model, colours().failure
+    canvas.plotItem.getAxis("bottom").whole = plot.discrete and bool(np.all(plot.x == np.round(plot.x)))
+    if plot.discrete:
+        stems = np.column_stack([np.zeros_like(plot.y), plot.y]).ravel()
+        canvas.add(pg.PlotCurveItem(np.repeat(plot.x, 2), stems, connect="pairs", pen=pen(model, 2)))
+        canvas.add(pg.ScatterPlotItem(plot.x, plot.y, size=6, pen=None, brush=model))
+    else:
+        canvas.add(pg.PlotCurveItem(plot.x, plot.y, pen=pen(model, 2), fillLevel=0, brush=tinted(model, 0.15)))
+    if plot.limit is None:
+        return
+    limit, below = plot.limit.value, plot.shaded == "below"
+    if plot.shaded:
+        far = 3 * (abs(plot.x - limit).max() or 1.0)
+        ends = (limit - far, limit) if below else (limit, limit + far)
+        canvas.add(pg.LinearRegionItem(ends, movable=False, pen=pg.mkPen(None), brush=tinted(failure, 0.12))).setZValue(
+            -5
+        )
+        beyond = plot.x < limit if below else plot.x > limit
+        if beyond.any() and not plot.discrete:
+            x = np.sort(np.append(plot.x[beyond], np.clip(limit, plot.x[0], plot.x[-1])))
+            tail = pg.PlotCurveItem(
+                x, np.interp(x, plot.x, plot.y), pen=pen(failure, 2), fillLevel=0, brush=tinted(failure, 0.45)
+            )
+            canvas.add(tail)
+    low, high = _x_range(plot)
+    # The label goes on the shaded side if it fits there.
+    share_on_left = (limit - low) / (high - low)
+    needed = 0.022 * len(plot.limit.label)
+    on_left = share_on_left > needed if below else share_on_left > 1 - needed
+    canvas.add_line(limit, plot.limit.label, failure, vertical=True, position=1.0, anchors=[(int(on_left), 0)] * 2)
+
+
+def _x_range(plot: plots.Density) -> tuple[float, float]:
+    low, high = float(plot.x[0]), float(plot.x[-1])
+    width = high - low or abs(high) or 1.0
+    if plot.limit and low - 2 * width < plot.limit.value < high + 2 * width:
+        low, high = min(low, plot.limit.value - 0.17 * width), max(high, plot.limit.value + 0.1 * width)
+    return (low - 0.06 * width, high + 0.06 * width) if plot.discrete or low == high else (low, high)
+
+
+def _frame(canvas: Canvas, plot: plots.Density, headroom: float) -> None:
+    # A density that runs to infinity at a bound must not flatten the rest.
+    top = plot.y.max() if plot.discrete else min(plot.y.max(), 3 * np.percentile(plot.y, 97)) or plot.y.max()
+    canvas.box.setRange(xRange=_x_range(plot), yRange=(0, headroom * top or 1.0), padding=0)

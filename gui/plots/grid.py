@@ -1,0 +1,93 @@
+"""Several plots side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from ...engine.frontend import Problem, plots
+from .bars import BarsView
+from .chart import ChartView
+from .density import DensityView
+from .plane import PlaneView
+from .view import PlotView
+
+VIEWS: dict[type[plots.Plot], type[PlotView[Any]]] = {
+    plots.Chart: ChartView,
+    plots.Plane: PlaneView,
+    plots.Density: DensityView,
+    plots.Bars: BarsView,
+}
+
+
+class PlotGrid(QWidget):
+    """Views are slow to make, so they are kept and reused. One is drawn at a time, so that the window stays alive."""
+
+    failed = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.views: list[PlotView[Any]] = []
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 2, 0, 0)
+        self._grid.setSpacing(6)
+        self._pool: dict[tuple[type, int], PlotView[Any]] = {}
+        self._wanted: Sequence[plots.Plot] = ()
+        self._problem: Problem | None = None
+        self._turn = 0
+        self._timer = QTimer(self, interval=1)
+        self._timer.timeout.connect(self._draw_next)
+        for kind in VIEWS:
+            self._view(kind, 0)
+
+    @property
+    def drawing(self) -> bool:
+        return self._timer.isActive()
+
+    def show_plots(self, wanted: Sequence[plots.Plot], problem: Problem | None) -> None:
+        kinds = [type(plot) for plot in wanted]
+        views = [self._view(kind, kinds[:index].count(kind)) for index, kind in enumerate(kinds)]
+        if views != self.views:
+            self._arrange(views)
+        self._wanted, self._problem = wanted, problem
+        self._timer.start()
+
+    def _view(self, kind: type[plots.Plot], number: int) -> PlotView[Any]:
+        if (kind, number) not in self._pool:
+            view = self._pool[kind, number] = VIEWS[kind]()
+            view.setParent(self)
+            view.failed.connect(self.failed)
+            policy = view.sizePolicy()
+            policy.setRetainSizeWhenHidden(True)
+            policy.setHorizontalPolicy(policy.Policy.Ignored)
+            policy.setVerticalPolicy(policy.Policy.Ignored)
+            view.setSizePolicy(policy)
+            view.hide()
+        return self._pool[kind, number]
+
+    def _arrange(self, views: list[PlotView[Any]]) -> None:
+        for view in self.views:
+            self._grid.removeWidget(view)
+            view.hide()
+        self.views = views
+        columns = 1 if len(views) == 1 else 2 if len(views) <= 4 else 3
+        for index, view in enumerate(views):
+            self._grid.addWidget(view, *divmod(index, columns))
+        lead = 2 if len(views) == 2 and isinstance(views[0], PlaneView) else 1
+        for index in range(3):
+            self._grid.setColumnStretch(index, 0 if index >= columns else lead if index == 0 else 1)
+            self._grid.setRowStretch(index, int(index * columns < len(views)))
+
+    def _draw_next(self) -> None:
+        """In turn, so that a stream of updates cannot starve the last plot."""
+        for _ in self.views:
+            self._turn = (self._turn + 1) % len(self.views)
+            view, plot = self.views[self._turn], self._wanted[self._turn]
+            if view.plot is not plot or view.isHidden():
+                self._timer.stop()  # a plot that cannot be drawn is not tried without end
+                view.show_plot(plot, self._problem, roomy=len(self.views) <= 2)
+                view.show()
+                self._timer.start()
+                return
+        self._timer.stop()

@@ -1,0 +1,116 @@
+"""The right-hand side of the window. It draws whatever a result holds, and knows no method by name."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QStackedWidget
+
+from ...engine import Project
+from ...engine.frontend import judge, plots
+from ..document import Document
+from ..runner import Run
+from ..widgets import Card, Tabs, column, holding, row
+from .headline import Headline
+from .tables import Tables
+from .welcome import Welcome
+
+if TYPE_CHECKING:
+    from ..plots.grid import PlotGrid
+
+_OVERVIEW, _TABLES = "Overview", "Tables"
+_PER_PAGE = 6
+
+
+class ResultsPanel(QStackedWidget):
+    failed = Signal(str)
+
+    def __init__(self, document: Document, open_example: Callable[[Path], object], run: Callable[[], object]) -> None:
+        super().__init__()
+        self._document = document
+        self.run: Run | None = None
+        self._running = False
+        self._grid: PlotGrid | None = None
+        self.welcome = Welcome(open_example, run)
+        self.headline = Headline(run)
+        self.tabs = Tabs("Views of the result")
+        self.pages = QComboBox(accessibleName="Which plots")
+        self.tables = Tables()
+        self._views = QStackedWidget()
+        self._views.addWidget(self.tables)
+        self._details = Card()
+        self._details.body.addLayout(row(self.tabs, None, self.pages))
+        self._details.body.addWidget(self._views, 1)
+        self.addWidget(self.welcome)
+        self.addWidget(holding(column(self.headline, (self._details, 1))))
+
+        self.tabs.currentChanged.connect(self._show_tab)
+        self.pages.activated.connect(self._show_tab)
+        document.replaced.connect(self.clear)
+        document.changed.connect(self._follow_project)
+        document.reviewed.connect(self._follow_project)
+        self._follow_project()
+
+    @property
+    def grid(self) -> "PlotGrid":
+        if self._grid is None:
+            from ..plots.grid import PlotGrid
+
+            self._grid = PlotGrid()
+            self._grid.failed.connect(self.failed)
+            self._views.addWidget(self._grid)
+        return self._grid
+
+    @property
+    def stale(self) -> bool:
+        return self.run is not None and _inputs(self.run.problem.project) != _inputs(self._document.project)
+
+    def clear(self) -> None:
+        self.run = None
+        self.setCurrentWidget(self.welcome)
+
+    def show_run(self, run: Run, running: bool = False) -> None:
+        self.run, self._running = run, running
+        result = run.result
+        self.headline.show_result(result, running)
+        self._follow_project()
+        overview = [_OVERVIEW] if any(plot.overview for plot in result.plots) else []
+        groups, tables = list(dict.fromkeys(plot.group for plot in result.plots)), [_TABLES] if result.tables else []
+        self.tabs.set_labels(overview + groups + tables if overview else tables + groups)
+        self._show_tab()
+        self.setCurrentIndex(1)
+
+    def _follow_project(self) -> None:
+        project, inspection = self._document.project, self._document.inspection
+        self.welcome.show_project(project, ready=bool(project.variables and inspection and not inspection.faults))
+        if self.run:  # another target needs no new run, only a new verdict
+            self.headline.show_verdict(None if self._running else judge(self.run.result, project.target_beta))
+            self.headline.show_staleness(self.stale)
+
+    def _show_tab(self) -> None:
+        if self.run is None:
+            return
+        tab, result = self.tabs.current(), self.run.result
+        chosen = [plot for plot in result.plots if (plot.overview if tab == _OVERVIEW else plot.group == tab)]
+        page = self._page_of(chosen)
+        if chosen:
+            self.grid.show_plots(page, self.run.problem)
+            self._views.setCurrentWidget(self.grid)
+        else:
+            self.tables.show_tables(result.tables)
+            self._views.setCurrentWidget(self.tables)
+
+    def _page_of(self, chosen: list[plots.Plot]) -> list[plots.Plot]:
+        starts = range(0, len(chosen), _PER_PAGE)
+        labels = [f"Plots {start + 1} to {min(start + _PER_PAGE, len(chosen))} of {len(chosen)}" for start in starts]
+        if labels != [self.pages.itemText(index) for index in range(self.pages.count())]:
+            self.pages.clear()
+            self.pages.addItems(labels)
+        self.pages.setVisible(len(labels) > 1)
+        return chosen[self.pages.currentIndex() * _PER_PAGE :][:_PER_PAGE]
+
+
+def _inputs(project: Project) -> Project:
+    """What a result depends on."""
+    return project.model_copy(update={"title": "", "notes": "", "target_beta": None})

@@ -1,0 +1,105 @@
+"""The tables of a result, one under the other."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHeaderView, QScrollArea, QTableView
+
+from ...engine.frontend import Table, text
+from ..clipboard import copy_block
+from ..editors.sheet import LEFT, RIGHT, ROOT, Index, Role
+from ..widgets import Label, button, column, holding, row
+
+_MOST_ROWS = 14  # beyond this a table scrolls by itself
+
+
+class _Model(QAbstractTableModel):
+    table = Table("", (), ())
+
+    def show_table(self, table: Table) -> None:
+        self.beginResetModel()
+        self.table = table
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.table.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.table.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        return self.table.columns[section] if role == Role.DisplayRole else self._alignment(section, role)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self.table.rows[index.row()][index.column()]
+        return self._alignment(index.column(), role)
+
+    def _alignment(self, column: int, role: int) -> Any:
+        return None if role != Role.TextAlignmentRole else LEFT if column < self.table.text_columns else RIGHT
+
+
+class ResultTable(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.cells = _Model(self)
+        self.title = Label(role="strong")
+        self.setModel(self.cells)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setResizeContentsPrecision(_MOST_ROWS)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        copy = button("Copy", self.copy, "Copy this table, to paste into a spreadsheet or a report", role="quiet")
+        self.block = holding(column(row(self.title, copy, None), row(self, None), spacing=2))
+
+    def show_table(self, table: Table) -> None:
+        if table == self.cells.table:
+            return
+        self.cells.show_table(table)
+        self.title.setText(table.title)
+        self.setAccessibleName(table.title)
+        self.resizeColumnsToContents()
+        for index in range(len(table.columns)):
+            self.setColumnWidth(index, self.columnWidth(index) + 20)
+        scroll_bar = self.verticalScrollBar().sizeHint().width() * (len(table.rows) > _MOST_ROWS)
+        rows = min(len(table.rows), _MOST_ROWS) * self.verticalHeader().defaultSectionSize()
+        self.setFixedSize(
+            self.horizontalHeader().length() + scroll_bar + 2, self.horizontalHeader().sizeHint().height() + rows + 2
+        )
+
+    def copy(self) -> None:
+        table = self.cells.table
+        copy_block([text.for_spreadsheets(cell) for cell in line] for line in (table.columns, *table.rows))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        chosen = self.selectedIndexes()
+        rows, columns = sorted({i.row() for i in chosen}), sorted({i.column() for i in chosen})
+        copy_block([text.for_spreadsheets(self.cells.table.rows[r][c]) for c in columns] for r in rows)
+
+
+class Tables(QScrollArea):
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.views: list[ResultTable] = []
+        self._column = column(None, margins=(2, 4, 2, 4), spacing=10)
+        self.setWidget(holding(self._column))
+
+    def show_tables(self, tables: Sequence[Table]) -> None:
+        while len(self.views) < len(tables):
+            self.views.append(ResultTable())
+            self._column.insertWidget(len(self.views) - 1, self.views[-1].block)
+        for index, view in enumerate(self.views):
+            view.block.setVisible(index < len(tables))
+            if index < len(tables):
+                view.show_table(tables[index])

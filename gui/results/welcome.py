@@ -1,0 +1,49 @@
+"""What stands in place of the results before the first run."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
+
+from ...engine import Project, load
+from ...engine.frontend import text
+from ...resources import example_files
+from ..widgets import Card, ElidedLabel, Label, button, column, holding, row
+
+_TITLE = "How likely is your design to fail?"
+_STEPS = "List what is uncertain, write the condition for failure, and press Run."
+
+
+class Welcome(Card):
+    def __init__(self, open_example: Callable[[Path], object], run: Callable[[], object]) -> None:
+        super().__init__()
+        self.title, self.notes = Label(role="title", wrap=True), Label(role="muted", wrap=True)
+        self.run = button("Run", run, role="primary")
+        self.examples = [_example_button(path, open_example) for path in example_files()[:4]]
+        self._offer = Label(role="strong")
+        middle = holding(
+            column(self.title, self.notes, row(self.run, None), Label(), self._offer, *self.examples, spacing=9)
+        )
+        middle.setMaximumWidth(560)
+        self.body.addStretch(2)
+        self.body.addLayout(row(None, (middle, 8), None))
+        self.body.addStretch(3)
+
+    def show_project(self, project: Project, ready: bool) -> None:
+        self.title.setText(text.shortened(project.title, 120) or _TITLE)
+        self.notes.setText(text.shortened(project.notes, 600) or ("Everything is in place." if ready else _STEPS))
+        self.run.setVisible(ready)
+        self._offer.setText("Or open an example" if project.variables else "New here? Open an example and run it.")
+
+
+def _example_button(path: Path, open_example: Callable[[Path], object]) -> QPushButton:
+    example = load(path)
+    made = button("", partial(open_example, path), role="example")
+    made.setAccessibleName(f"Open the example: {example.title}")
+    made.setCursor(Qt.CursorShape.PointingHandCursor)
+    line = ElidedLabel(example.notes.partition(". ")[0] + ".")
+    made.setLayout(column(Label(example.title, "strong"), line, margins=(12, 8, 12, 8), spacing=1))
+    made.setMinimumHeight(2 * made.fontMetrics().height() + 22)
+    return made

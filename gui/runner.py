@@ -1,0 +1,90 @@
+"""Runs an analysis on a worker thread."""
+
+from concurrent.futures import Future
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from ..engine import InputError, Monitor, Progress, Project, Result
+from ..engine.frontend import Problem, compile_project, make_task, perform
+from .background import Background
+
+
+class Run(NamedTuple):
+    """A result with the problem that gave it, which a plot needs in order to show another slice."""
+
+    problem: Problem
+    result: Result
+
+
+class _Job:
+    """All that the worker touches. It holds no Qt object."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.progress: Progress | None = None
+        self.monitor = Monitor(lambda progress: setattr(self, "progress", progress))
+
+    def work(self) -> Run:
+        self.problem = compile_project(self.project)
+        analysis = self.project.analysis
+        return Run(self.problem, perform(make_task(self.problem, analysis.method, analysis.settings), self.monitor))
+
+
+class Runner(QObject):
+    running_changed = Signal(bool)
+    progressed = Signal(object, object)  # the Progress, and the Run so far or None
+    finished = Signal(object)  # the Run
+    refused = Signal(object)  # the InputError
+    crashed = Signal()  # what was shown of the run is void
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._job: _Job | None = None
+        self._shown: Progress | None = None
+        self._worker = Background(self, "analysis")
+        self._worker.timer.timeout.connect(self._pass_on_progress)
+
+    @property
+    def running(self) -> bool:
+        return self._job is not None
+
+    def start(self, project: Project) -> None:
+        self.abandon()
+        self._job = _Job(project)
+        self._worker.submit(self._job.work, self._finish)
+        self.running_changed.emit(True)
+
+    def stop(self) -> None:
+        """The estimate so far still arrives, as the result."""
+        if self._job:
+            self._job.monitor.stop()
+
+    def abandon(self) -> None:
+        """Nothing more arrives from this run."""
+        if self._job:
+            self.stop()
+            self._worker.disown()
+            self._job = self._shown = None
+            self.running_changed.emit(False)
+
+    def close(self) -> None:
+        self.abandon()
+        self._worker.close()
+
+    def _pass_on_progress(self) -> None:
+        if self._job and (progress := self._job.progress) and progress is not self._shown:
+            self._shown = progress
+            self.progressed.emit(progress, Run(self._job.problem, progress.partial) if progress.partial else None)
+
+    def _finish(self, future: Future[Run]) -> None:
+        self.abandon()
+        try:
+            run = future.result()
+        except InputError as error:
+            self.refused.emit(error)
+        except Exception:
+            self.crashed.emit()
+            raise
+        else:
+            self.finished.emit(run)

@@ -1,0 +1,169 @@
+"""The main window: inputs on the left, results on the right, and the wiring between them."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter
+
+from ..engine import InputError, Progress
+from ..engine.frontend import METHODS, text
+from . import theme
+from .crash import CrashReporter
+from .document import Document
+from .editors.failure_card import FailureCard
+from .editors.question_card import QuestionCard
+from .editors.variables_card import VariablesCard
+from .files import Files, finish_typing
+from .menus import Menus
+from .results.panel import ResultsPanel
+from .runner import Run, Runner
+from .storage import Storage
+from .widgets import ElidedLabel, Label, MessageBar, column, holding
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, storage: Storage) -> None:
+        super().__init__()
+        self.storage = storage
+        self.apply_scheme()
+        self.document = Document(self)
+        self.runner = Runner(self)
+        self.banner = MessageBar()
+        self.files = Files(self, self.document, storage, self.banner)
+        self.crash_reporter = CrashReporter(storage.log_file, self.banner, self.files.autosave.save_now)
+        self.variables = VariablesCard(self.document)
+        self.failure = FailureCard(self.document)
+        self.question = QuestionCard(self.document)
+        self.results = ResultsPanel(self.document, partial(self.files.open, as_copy=True), self.run)
+        self.status, self.time_left = ElidedLabel(role=""), Label(role="muted")
+        self.progress = QProgressBar(textVisible=False, accessibleName="Progress", minimumWidth=220, maximumWidth=220)
+        self.menus = Menus(self)
+        self._lay_out()
+        self._connect()
+        self._show_running(False)
+        self._show_title()
+        self.variables.table.setFocus()
+
+    def load_slow_parts(self) -> None:
+        """Call this once the window is showing."""
+        self.variables.load_preview()
+        self.results.grid.hide()
+        self.document.show(self.document.project)  # its first review loads the numerical libraries, on a worker
+
+    def apply_scheme(self) -> None:
+        theme.apply(str(self.storage.settings.value("scheme", "system")))
+
+    def run(self) -> None:
+        finish_typing()
+        self.runner.start(self.document.project)
+
+    def restyle(self) -> None:
+        if hasattr(self, "menus"):
+            self.menus.restyle()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_let_go():
+            event.ignore()
+            return
+        self.storage.settings.setValue("geometry", self.saveGeometry())
+        self.storage.settings.setValue("splitter", self._sides.saveState())
+        self.storage.settings.sync()
+        self.runner.close()
+        self.document.close()
+        self.files.autosave.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+            # Not now: the program that it was dragged from would wait while we ask about unsaved changes.
+            QTimer.singleShot(0, self, partial(self.files.open, path))
+
+    def _lay_out(self) -> None:
+        steps = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=6)
+        steps.addWidget(self.variables)
+        steps.addWidget(self.failure)
+        steps.setStretchFactor(0, 3)
+        steps.setStretchFactor(1, 1)
+        steps.setSizes([380, 165])
+        self._sides = QSplitter(childrenCollapsible=False, handleWidth=6)
+        self._sides.addWidget(holding(column((steps, 1), self.question)))
+        self._sides.addWidget(self.results)
+        self._sides.setStretchFactor(0, 2)
+        self._sides.setStretchFactor(1, 3)
+        self._sides.setSizes([578, 766])
+        self.setCentralWidget(holding(column(self.banner, (self._sides, 1), margins=(8, 2, 8, 0))))
+        self.status.setIndent(6)
+        self.statusBar().addWidget(self.status, 1)
+        self.statusBar().addPermanentWidget(self.time_left)
+        self.statusBar().addPermanentWidget(self.progress)
+        self.setAcceptDrops(True)
+        room = QGuiApplication.primaryScreen().availableSize()
+        self.resize(min(1366, room.width()), min(720, room.height()))
+        for key, restore in (("geometry", self.restoreGeometry), ("splitter", self._sides.restoreState)):
+            if isinstance(stored := self.storage.settings.value(key), QByteArray):
+                restore(stored)
+
+    def _connect(self) -> None:
+        self.document.changed.connect(self._show_title)
+        self.document.history.cleanChanged.connect(self._show_title)
+        self.document.replaced.connect(self.runner.abandon)
+        self.document.replaced.connect(lambda: self.status.show_text(""))
+        self.files.saved.connect(self._show_saved)
+        self.failure.variable_wanted.connect(self.variables.add_variable)
+        self.question.run_or_stop.connect(lambda: self.runner.stop() if self.runner.running else self.run())
+        self.results.failed.connect(self.files.complain)
+        self.runner.running_changed.connect(self._show_running)
+        self.runner.progressed.connect(self._show_progress)
+        self.runner.finished.connect(self._show_finished)
+        self.runner.refused.connect(self._show_refusal)
+        self.runner.crashed.connect(self.results.clear)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self.apply_scheme)
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '')}[*] – Betapoint")
+        self.setWindowModified(self.document.modified)
+
+    def _show_saved(self, path: Path) -> None:
+        self._show_title()
+        self.status.show_text(f"Saved to {path}.")
+
+    def _show_running(self, running: bool) -> None:
+        self.question.show_running(running)
+        self.menus.stop.setEnabled(running)
+        self.progress.setRange(0, 0)
+        self.progress.setVisible(running)
+        self.time_left.setText("")
+        self.status.show_text("Running…" if running else "")
+
+    def _show_progress(self, progress: Progress, run: Run | None) -> None:
+        if progress.fraction is not None:
+            self.progress.setRange(0, 1000)
+            self.progress.setValue(round(1000 * progress.fraction))
+        if progress.seconds_left is not None:
+            self.time_left.setText(f"about {text.duration(max(1, round(progress.seconds_left)))} left")
+        if run:
+            self.results.show_run(run, running=True)
+
+    def _show_finished(self, run: Run) -> None:
+        result = run.result
+        self.results.show_run(run)
+        ending = "stopped after" if any(w.code == "stopped" for w in result.warnings) else "finished in"
+        seed = "" if result.seed is None else f" Seed {result.seed}."
+        self.status.show_text(f"{METHODS[result.method].label} {ending} {text.duration(result.seconds)}.{seed}")
+
+    def _show_refusal(self, error: InputError) -> None:
+        fault = error.faults[0]
+        self.status.show_text(f"Cannot run yet. {fault.message}")
+        cards = {"variables": self.variables, "correlations": self.variables, "analysis": self.question}
+        card = cards.get(fault.section, self.failure)
+        (card if self.document.project.variables else self.variables).go_to(fault)  # type: ignore[attr-defined]
+
+
+def _dropped_file(content: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()), None)
