@@ -51,10 +51,10 @@ class Inspection:
         entry = self._inputs[name]
         unit = f" {entry.variable.unit}".rstrip()
         if not entry.uncertain:
-            return f"{name} is fixed at {number(entry.centre, 6)}{unit}."
+            return f"{name} is fixed at {number(entry.centre, 6)}{unit}"
         low, high = central_range(self._inputs, name)
         digits = int(np.clip(2.5 + math.log10(max(abs(low), abs(high)) / (high - low)), 3, 9)) if high > low else 3
-        return f"{name}: 90 % of values lie between {number(low, digits)} and {number(high, digits)}{unit}."
+        return f"{name}: 90 % lie from {number(low, digits)} to {number(high, digits)}{unit}"
 
     def describe_mode(self, index: int) -> str:
         """'At the means: moment 20, capacity 60. Safe.'"""

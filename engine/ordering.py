@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 def dependency_order(needs: Mapping[str, Collection[str]]) -> tuple[list[str], list[list[str]]]:
     """The names, each after those that it needs, and the cycles. Names in a cycle are left out of the order."""
     remaining = dict(needs)
-    cycles = []
+    cycles: list[list[str]] = []
     while True:
         graph = {name: [need for need in needed if need in remaining] for name, needed in remaining.items()}
         try:

@@ -85,10 +85,10 @@ def show_result(project: Project, result: Result) -> None:
         label = _text("No result:", "bold red") if result.failed else _text("Warning:", "bold yellow")
         console.print(label, _text(warning.message))
     for table in result.tables:
-        sides = ["left" if index < table.text_columns else "right" for index in range(len(table.columns))]
         columns = [
-            Column(_text(name), justify=side, overflow="fold") for name, side in zip(table.columns, sides, strict=True)
-        ]  # type: ignore[arg-type]
+            Column(_text(name), justify="left" if index < table.text_columns else "right", overflow="fold")
+            for index, name in enumerate(table.columns)
+        ]
         drawn = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for row in table.rows:
             drawn.add_row(*map(_text, row))

@@ -42,7 +42,7 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def count(value: int) -> str:
-    return f"{value:,}".replace(",", SPACE)
+    return f"{value:,}".replace(",", SPACE if value >= 10_000 else "")
 
 
 def percent(share: float, digits: int = 3) -> str:

@@ -47,7 +47,7 @@ def _without_grouping(digits: str, separators: str, mark: str) -> str | None:
 
 def as_typed(value: float, percent: bool = False) -> str:
     """The shortest text that reads back as exactly this number."""
-    if percent:
+    if percent and (value == 0 or 1e-9 < abs(value) < 1e9):
         return f"{Decimal(repr(float(value))).scaleb(2).normalize():f} %"
     return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
 

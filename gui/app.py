@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ..engine import __version__
+from ..resources import example_files
 from . import theme
 from .background import MainThreadCollector
 from .storage import Storage
@@ -21,6 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("project", nargs="?", type=Path, metavar="PROJECT", help="a project file to open")
     parser.add_argument("--version", action="version", version=f"Betapoint {__version__}")
     options = parser.parse_args(arguments)
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        sys.exit(
+            f"There is no screen to open the window on. In a terminal, try:\n    betapoint run {example_files()[0]}"
+        )
     application = QApplication(["betapoint-gui"])
     window = open_window(application, options.project)
     status = application.exec()

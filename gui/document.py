@@ -85,6 +85,7 @@ class Document(QObject):
         self.changed.emit()
 
     def close(self) -> None:
+        self.history.blockSignals(True)  # it reports being emptied as it is destroyed
         self._pause.stop()
         self._reviewer.close()
 

@@ -87,7 +87,7 @@ class Files(QObject):
 
     def _recover(self, orphan: Orphan) -> None:
         if self.may_let_go():
-            self._on_disk = orphan.path and _content(orphan.path)
+            self._on_disk = _content(orphan.path) if orphan.path else None
             self._document.replace(orphan.project, orphan.path, modified=True)
             if self.autosave.save_now():  # the old copy goes only once there is a new one
                 self._discard(orphan)

@@ -53,7 +53,14 @@ QToolButton:hover, QToolButton:pressed {{ background: {line}; }}
 QToolButton:focus {{ border-color: {model}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QSplitter::handle {{ background: {window}; }}
-QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
+QScrollArea, QScrollArea > QWidget > .QWidget {{ background: transparent; border: none; }}
+QScrollBar {{ background: transparent; }}
+QScrollBar:vertical {{ width: 11px; }}
+QScrollBar:horizontal {{ height: 11px; }}
+QScrollBar::handle {{ background: {border}; border-radius: 3px; margin: 2px; min-height: 16px; min-width: 7px; }}
+QScrollBar::handle:hover {{ background: {faint}; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
 Card {{ background: {card}; border: 1px solid {line}; border-radius: 7px; }}
 QLabel[role="heading"] {{ font-size: {heading}pt; font-weight: 600; }}
 QLabel[role="title"] {{ font-size: {title}pt; font-weight: 600; }}
@@ -124,7 +131,7 @@ def icon(name: str, colour: str | None = None) -> QIcon:
 def code_font() -> QFont:
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
     font.setFamilies(["Consolas", "DejaVu Sans Mono", "Menlo", font.family()])
-    font.setPointSizeF(QApplication.font().pointSizeF() * 0.96)
+    font.setPointSizeF(QApplication.font().pointSizeF())
     return font
 
 

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
-from typing import Literal
+from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+W = TypeVar("W", bound=QWidget)
 Tone = Literal["hint", "good", "caution", "bad"]
 Remedy = tuple[str, Callable[[], object]]  # a button's label, and what it does
 
@@ -127,6 +128,13 @@ class MessageBar(Tinted):
 
     def message(self) -> str:
         return self.label.text()
+
+
+def named(widget: W, name: str, hint: str = "") -> W:
+    """Give a control its name for screen readers, and its tooltip."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(hint)
+    return widget
 
 
 def button(text: str, action: Callable[[], object], hint: str = "", role: str = "") -> QPushButton:

@@ -20,7 +20,7 @@ from .menus import Menus
 from .results.panel import ResultsPanel
 from .runner import Run, Runner
 from .storage import Storage
-from .widgets import ElidedLabel, Label, MessageBar, column, holding
+from .widgets import ElidedLabel, Label, MessageBar, column, holding, named
 
 
 class MainWindow(QMainWindow):
@@ -38,7 +38,8 @@ class MainWindow(QMainWindow):
         self.question = QuestionCard(self.document)
         self.results = ResultsPanel(self.document, partial(self.files.open, as_copy=True), self.run)
         self.status, self.time_left = ElidedLabel(role=""), Label(role="muted")
-        self.progress = QProgressBar(textVisible=False, accessibleName="Progress", minimumWidth=220, maximumWidth=220)
+        self.progress = named(QProgressBar(textVisible=False), "Progress")
+        self.progress.setFixedWidth(220)
         self.menus = Menus(self)
         self._lay_out()
         self._connect()
@@ -90,7 +91,7 @@ class MainWindow(QMainWindow):
         steps.addWidget(self.failure)
         steps.setStretchFactor(0, 3)
         steps.setStretchFactor(1, 1)
-        steps.setSizes([380, 165])
+        steps.setSizes([385, 180])
         self._sides = QSplitter(childrenCollapsible=False, handleWidth=6)
         self._sides.addWidget(holding(column((steps, 1), self.question)))
         self._sides.addWidget(self.results)

@@ -24,7 +24,8 @@ _NUMERIC: dict[str, Callable[..., Value]] = {
     "gamma": lambda x: scipy.special.gamma(x),
     "polygamma": lambda n, x: scipy.special.polygamma(int(n), x),
     "erfcinv": lambda x: scipy.special.erfcinv(x),
-} | {name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")}
+    **{name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+}
 
 
 @cache

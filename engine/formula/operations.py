@@ -42,7 +42,7 @@ def _choose(truth: Value, margin: Value, if_true: Value, if_false: Value) -> Val
 
 
 def _safety_factor(larger_when_safe: Value, other: Value) -> Value:
-    ratio = np.where(other > 0, _divide(larger_when_safe, other), _divide(other, larger_when_safe))
+    ratio: Value = np.where(other > 0, _divide(larger_when_safe, other), _divide(other, larger_when_safe))
     return np.where(ratio > 0, ratio, np.nan)
 
 

@@ -112,7 +112,7 @@ class Search:
         """The next points with their margins and gradients, by Armijo's rule. The margin is NaN if no step is good."""
         if not self.line_search:
             return u + step, *self._margin_and_gradient(u + step)
-        penalty = 2 * np.maximum(norm(u, axis=0), np.minimum(norm(u + step, axis=0), FARTHEST)) + 0.1
+        penalty = 1.2 * np.maximum(norm(u, axis=0), np.minimum(norm(u + step, axis=0), FARTHEST)) + 0.1
         merit = (u * u).sum(axis=0) / 2 + penalty * abs(distance)
         descent = (u * step).sum(axis=0) - penalty * abs(distance)
         length = np.minimum(1, _LONGEST_STEP / norm(step, axis=0))

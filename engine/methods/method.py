@@ -57,7 +57,7 @@ class Method:
         infos = []
         for key, schema in self.settings.model_json_schema()["properties"].items():
             own = schema.get("anyOf", [schema])[0]  # the type without its "or None"
-            kind = schema["kind"] or ("choice" if "enum" in own else own["type"])
+            kind: Any = schema["kind"] or ("choice" if "enum" in own else own["type"])
             words = schema["title"], schema["description"]
             infos.append(SettingInfo(key, *words, kind, schema["default"], schema["empty"], tuple(own.get("enum", ()))))
         return infos

@@ -23,7 +23,7 @@ from .method import Settings, setting
 
 DEFAULT_TARGET_COV = 0.02
 DEFAULT_TIME_LIMIT = 30.0
-_FIRST_CHUNK = 4096
+_FIRST_CHUNK = 5000
 _LARGEST_CHUNK = 120_000  # under 1 MB an array; with smaller ones, threads wait for each other's interpreter lock
 _NUMBERS_PER_CHUNK = 2**20
 
@@ -153,12 +153,12 @@ class _Goal:
 
 def _chunk_sizes(width: int, total: int | None) -> Iterator[int]:
     """Small at first, so that an easy problem ends early; then as large as the cache and the memory allow."""
-    largest = min(_LARGEST_CHUNK, max(256, _NUMBERS_PER_CHUNK // width))
+    largest = min(_LARGEST_CHUNK, max(1, _NUMBERS_PER_CHUNK // width // 1000) * 1000)
     size, done = min(_FIRST_CHUNK, largest), 0
     while total is None or done < total:
         yield size if total is None else min(size, total - done)
         done += size
-        size = min(largest, max(size, done // 4))
+        size = min(largest, max(size, done // 20_000 * 5000))
 
 
 def _chunks(seed: int, sizes: Iterable[int]) -> Iterator[Chunk]:

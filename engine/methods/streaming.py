@@ -87,6 +87,8 @@ class StreamedDistribution:
     def quantile(self, probability: float) -> float:
         x, below = self.distribution_function()
         after = int(below.searchsorted(probability))
+        if np.nextafter(x[after - 1], np.inf) == x[after]:  # a step
+            return float(x[after])
         return float(np.interp(probability, below[after - 1 : after + 1], x[after - 1 : after + 1]))
 
     def atoms(self) -> tuple[Array, Array] | None:

@@ -54,7 +54,7 @@ class Input:
         self._check_outcome()
         # It has a coordinate of its own in standard normal space.
         self.random = not isinstance(self.at_means, Fixed) or self._scatter_varies(earlier)
-        self.uncertain = self.random or self.conditional
+        self.uncertain: bool = self.random or self.conditional
         self.discrete = self.random and self.family.discrete
         if self.discrete and not self.conditional:
             self.at_means = tabulated(self.at_means)

@@ -48,8 +48,10 @@ class Pair:
                 self._left_out[end] = _covariance_at(end, a.marginal, b.marginal) / (a.std * b.std) - self.rho(end)
 
     def rho(self, r: float) -> float:
-        left_out = self._left_out[1 if r > 0 else -1] * scipy.special.erfc(np.sqrt(_TERMS * (1 - abs(r)) * np.pi / 4))
-        return float(self._terms @ float(r) ** _POWERS + left_out)
+        # The terms beyond the last fall as k^(−3/2), and this is the share of their sum that is left at r.
+        x = -_TERMS * np.log(max(abs(r), 1e-300))
+        share = np.exp(-x) - np.sqrt(np.pi * x) * scipy.special.erfc(np.sqrt(x))
+        return float(self._terms @ float(r) ** _POWERS + share * self._left_out[1 if r > 0 else -1])
 
     def slope(self, r: float) -> float:
         return float((self._terms * _POWERS) @ r ** (_POWERS - 1))

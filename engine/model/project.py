@@ -1,8 +1,8 @@
 """What a project file holds. A project may be unfinished or wrong: only compiling it needs it to be valid."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AllowInfNan, BaseModel, ConfigDict, JsonValue, Strict, StrictStr, field_validator
+from pydantic import AllowInfNan, BaseModel, ConfigDict, Strict, StrictStr, field_validator
 
 FORMAT_VERSION = 1
 
@@ -64,9 +64,12 @@ class Analysis(Record):
     """A method, or None for the default one, and its settings as further keyword arguments."""
 
     model_config = ConfigDict(frozen=True, extra="allow")
-    __pydantic_extra__: dict[str, JsonValue]
 
     method: StrictStr | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, method: str | None = None, **settings: Any) -> None: ...
 
     @property
     def settings(self) -> dict[str, Any]:

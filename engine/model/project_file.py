@@ -15,6 +15,7 @@ from ..text import shortened
 from .project import FORMAT_VERSION, Correlation, LimitState, Project, Record, Variable
 
 MAX_FILE_BYTES = 100_000_000
+_DEEPEST_SETTING = 10
 _RECORDS: dict[str, type[Record]] = {"variables": Variable, "correlations": Correlation, "limit_states": LimitState}
 _EXPECTED = {
     "float_type": "a number",
@@ -73,10 +74,22 @@ def from_text(text: str) -> Project:
             f"It has format version {version}, and this Betapoint reads version {FORMAT_VERSION}. "
             "Open it with a newer Betapoint."
         )
+    if _depth(content.get("analysis")) > _DEEPEST_SETTING:  # the one part whose shape the schema leaves open
+        raise InputError("Its analysis is nested too deeply.")
     try:
         return Project.model_validate(content | {"version": FORMAT_VERSION})
     except ValidationError as error:
         raise InputError(*_explain(error, content)) from None
+
+
+def _depth(value: Any) -> int:
+    level, depth = [value], 0
+    while level := [item for item in level if isinstance(item, dict | list)]:
+        level, depth = (
+            [each for item in level for each in (item.values() if isinstance(item, dict) else item)],
+            depth + 1,
+        )
+    return depth
 
 
 def _json(value: Any) -> str:
@@ -156,6 +169,6 @@ def _explain(error: ValidationError, content: dict[str, Any]) -> list[Fault]:
             message = f"'{key}'{where} is missing or incomplete."
         else:
             expected = _EXPECTED.get(item["type"], "something else")
-            message = f"'{key}'{where} has {shortened(_json(item['input']), 40)} where it needs {expected}."
+            message = f"'{key}'{where} has {shortened(json.dumps(item['input'], ensure_ascii=False), 40)} where it needs {expected}."
         messages.setdefault((where, key), message)
     return [Fault(message) for message in messages.values()]

@@ -19,6 +19,7 @@ class DefinitionsEdit(FormulaEdit):
         self.setToolTip("Definitions, one to a line. The grey number is the value with every variable at its mean.")
         self.values: dict[str, str] = {}
         self._numbers, self._value_column = _Margin(self), _Margin(self)
+        self.document().documentLayout().documentSizeChanged.connect(self.updateGeometry)
         self.updateRequest.connect(self._update_margins)
 
     def show_values(self, values: Mapping[str, float | bool]) -> None:
@@ -26,10 +27,12 @@ class DefinitionsEdit(FormulaEdit):
         self._place_margins()
 
     def sizeHint(self) -> QSize:
-        return QSize(200, 3 * self.fontMetrics().lineSpacing() + 12)
+        return self.minimumSizeHint()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(200, 2 * self.fontMetrics().lineSpacing() + 12)
+        """It makes room for up to five lines by itself. For more, the user drags the splitter."""
+        lines = round(self.document().documentLayout().documentSize().height())
+        return QSize(200, min(max(lines, 2), 5) * self.fontMetrics().height() + 13)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -38,6 +41,7 @@ class DefinitionsEdit(FormulaEdit):
     def paint_margin(self, margin: QWidget) -> None:
         with QPainter(margin) as painter:
             painter.setPen(QColor(colours().faint if margin is self._numbers else colours().muted))
+            painter.setFont(self.font())
             for block, top in self._visible_blocks():
                 value = self.values.get(defined_name(block.text()) or "")
                 shown = str(block.blockNumber() + 1) if margin is self._numbers else f"= {value}" if value else ""

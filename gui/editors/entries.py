@@ -1,6 +1,7 @@
 """Between what is typed in a cell or field and what the project holds."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit
@@ -40,10 +41,7 @@ def replacement_remedies(fault: Fault, retype: Callable[[str], object]) -> list[
     """A button for each replacement that the fault suggests. `retype` gets the whole mended text."""
     start, end = fault.span or (0, 0)
     return [
-        (
-            f"Use {text.shortened(choice, 20)}",
-            lambda choice=choice: retype(fault.text[:start] + choice + fault.text[end:]),
-        )  # type: ignore[misc]
+        (f"Use {text.shortened(choice, 20)}", partial(retype, fault.text[:start] + choice + fault.text[end:]))
         for choice in fault.replacements
     ]
 

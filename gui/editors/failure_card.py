@@ -10,7 +10,7 @@ from ...engine.frontend import Fault, defined_name, edits, mode_names, text
 from ..document import Document
 from ..theme import icon
 from ..typeset import TypesetFormula
-from ..widgets import Card, Label, MessageBar, Remedy, Tone, button, column, holding, row
+from ..widgets import Card, Label, MessageBar, Remedy, Tone, button, column, holding, named, row
 from .definitions_edit import DefinitionsEdit
 from .entries import Field, replacement_remedies
 from .formula_edit import ConditionEdit, FormulaEdit
@@ -26,7 +26,7 @@ class ModeRow(QWidget):
         self.label = Label("Fails when")
         self.condition = ConditionEdit("Fails when", "load > strength")
         self.condition.setToolTip("A condition with <, >, and, or. A bare expression fails below zero.")
-        self.remove = QToolButton(toolTip="Remove this failure mode", accessibleName="Remove this failure mode")
+        self.remove = named(QToolButton(), "Remove this failure mode", "Remove this failure mode")
         self.setLayout(row(self.name, self.label, (self.condition, 1), self.remove))
         self.restyle()
 
@@ -60,11 +60,12 @@ class FailureCard(Card):
         self.definitions = DefinitionsEdit()
         self.rows: list[ModeRow] = []
         self._rows_layout = column(spacing=3)
-        self._list = _ModeList(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._list = _ModeList(widgetResizable=True)
+        self._list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._list.setWidget(holding(self._rows_layout))
         self._list.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.add_mode = button("+ Failure mode", self._add_mode, "Add another way in which the design can fail")
-        self.system_kind = QComboBox(accessibleName="How the modes combine", toolTip="When the design as a whole fails")
+        self.system_kind = named(QComboBox(), "How the modes combine", "When the design as a whole fails")
         self.system_kind.addItems(["Any mode is failure", "Only all together", "A combination…"])
         self.system = ConditionEdit("Combination of modes", "bending or (bolt1 and bolt2)")
         self._system_row = holding(row(Label("Design fails when"), (self.system, 1)))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QSizePolicy
 from ...engine import Analysis, InputError
 from ...engine.frontend import DEFAULT_METHOD, METHODS, Fault, pf_of, switched, text
 from ..document import Document
-from ..widgets import Card, Label, MessageBar, Remedy, Tabs, button, restate, row, tooltip
+from ..widgets import Card, Label, MessageBar, Remedy, Tabs, button, named, restate, row, tooltip
 from .dialogs import SettingsDialog, TargetDialog
 from .sheet import Role
 
@@ -30,10 +30,10 @@ class QuestionCard(Card):
         self._document = document
         self._earlier: dict[str, Analysis] = {}  # going back to a method brings its settings back
         self.questions = Tabs("Question", list(dict.fromkeys(method.question for method in METHODS.values())))
-        self.methods = QComboBox(accessibleName="Method", maxVisibleItems=20, placeholderText="Choose a method")
+        self.methods = named(QComboBox(maxVisibleItems=20, placeholderText="Choose a method"), "Method")
         self.methods.setMinimumWidth(150)
         self.settings = button("Settings", self.open_settings, "The settings of this method")
-        self.target = QPushButton(accessibleName="Target")
+        self.target = named(QPushButton(), "Target")
         self.target.setProperty("role", "menu")
         self.target.setMenu(self._target_menu())
         self.run = button("Run", self.run_or_stop.emit, "Run the analysis (F5)", role="primary")

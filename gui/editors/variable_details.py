@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 from ...engine import InputError, Variable
 from ...engine.frontend import FAMILIES, LABELS, as_typed, edits, given_parameters, readings, text, variable_edits
 from ..document import Document
-from ..widgets import Label
+from ..widgets import Label, named
 from .entries import Field, as_share, entry_text, read_entry, read_number, replacement_remedies
 
 _IN_THE_TABLE = ("value", "mean", "std", "cov")
@@ -28,9 +28,9 @@ _OPTIONS = {
     "truncate_high": ("Cut above", "no", "Truncate: leave out higher values. The parameters are those before the cut."),
     "shift": ("Starts at", "0", "Shift: a lower bound other than zero. The mean includes it."),
     "characteristic": (
-        "Fractile",
-        "none",
-        "That of the characteristic value, such as 5 %. FORM then gives a partial factor.",
+        "Char. value",
+        "fractile",
+        "The fractile of the characteristic value, such as 5 %. FORM then gives a partial factor.",
     ),
 }
 
@@ -46,7 +46,7 @@ class VariableDetails(QWidget):
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
         self._grid.setHorizontalSpacing(5)
-        self.form = QComboBox(accessibleName="How the variable is given")
+        self.form = named(QComboBox(), "How the variable is given")
         self.form.activated.connect(self._choose_form)
         self._labels = {"form": Label("Given by", "muted")}
         self.fields: dict[str, Field] = {}

@@ -76,7 +76,8 @@ class VariableTable(Sheet):
             ("Move down", "Alt+Down", lambda: self._move(self.currentIndex().row(), self.currentIndex().row() + 1)),
             ("Delete variable", "Ctrl+-", self._remove),
         ):
-            action = QAction(label, self, shortcut=keys, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+            action = QAction(label, self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+            action.setShortcut(keys)
             action.triggered.connect(slot)
             self.addAction(action)
         self.setCurrentIndex(self.cells.index(0, 0))

@@ -39,13 +39,14 @@ class VariablesCard(Card):
         self.message = MessageBar()
         self.caption = ElidedLabel()
         self._invitation = Label(_FIRST_STEP, "muted", wrap=True)
-        self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._preview_place = column((self._invitation, 1))
+        for label in (self._invitation, self.caption):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._preview_place = column((self._invitation, 1), self.caption, spacing=0)
         below = holding(row((self._preview_place, 1), column(self.details, None), spacing=10))
         below.setFixedHeight(4 * self.details.fields["shift"].sizeHint().height() + 12)
         self.details.setFixedWidth(34 * self.fontMetrics().horizontalAdvance("0"))
         self._pages = QStackedWidget()
-        self._pages.addWidget(holding(column((self.table, 1), below, self.caption, spacing=4)))
+        self._pages.addWidget(holding(column((self.table, 1), below, spacing=7)))
         self._pages.addWidget(holding(column((self.correlations, 1), Label(_ABOUT_CORRELATION, "muted", wrap=True))))
         self.body.addLayout(row(Label("1  What is uncertain?", "heading"), None, self.tabs))
         self.body.addWidget(self._pages, 1)
@@ -66,7 +67,7 @@ class VariablesCard(Card):
         if self._preview is None:
             self._preview = DensityPreview()
             self._preview.hide()
-            self._preview_place.addWidget(self._preview, 1)
+            self._preview_place.insertWidget(0, self._preview, 1)
 
     def go_to(self, fault: Fault) -> None:
         self.tabs.setCurrentIndex(int(fault.section == "correlations"))

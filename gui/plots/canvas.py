@@ -7,7 +7,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QPen
 from PySide6.QtWidgets import QApplication
 
 from ...engine.frontend import text
@@ -27,23 +27,44 @@ class Axis(pg.AxisItem):
 
     def __init__(self, orientation: str) -> None:
         super().__init__(orientation, maxTickLength=4)
+        self._metrics = QFontMetrics(QApplication.font())
         self.enableAutoSIPrefix(False)  # it would rescale the ticks behind the label's back
-        self.setStyle(tickFont=QApplication.font(), tickTextOffset=4, hideOverlappingLabels=True)
+        self.setStyle(tickFont=QApplication.font(), tickTextOffset=4, hideOverlappingLabels=False)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         if not 0 < (span := abs(high - low)) < math.inf or size <= 0:
             return []
-        widest = max(map(len, self.tickStrings([low, high], 1, span / 3)))
-        room = 30 if self.orientation == "left" else max(44, 7 * widest + 14)
-        least = span / max(size / room, 2.5)
-        power = 10.0 ** math.floor(math.log10(least))
-        step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+        power = 10.0 ** math.floor(math.log10(span) - 1)
+        for step in (factor * power for factor in (1, 2, 5, 10, 20, 50)):
+            ends = [step * math.ceil(low / step), step * math.floor(high / step)]
+            widest = max(map(self._metrics.horizontalAdvance, self.tickStrings(ends, 1, step)))
+            if size * step / span >= (28 if self.orientation == "left" else max(36, widest + 10)):
+                break
         return [(max(step, 1) if self.whole else step, 0)]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         largest = max(map(abs, values), default=0.0)
         digits = min(15, max(1, math.ceil(math.log10(largest / spacing)) + 1)) if largest and spacing else 1
         return [text.number(0.0 if abs(value) < 1e-6 * spacing else value, digits) for value in values]
+
+
+class _LineLabel(pg.InfLineLabel):
+    def __init__(self, line: pg.InfiniteLine, label: str, colour: str, vertical: bool, before: bool) -> None:
+        self._vertical, self._before = vertical, before
+        # The label is a format string to pyqtgraph.
+        super().__init__(line, label.replace("{", "{{").replace("}", "}}"), position=1.0, color=colour)
+
+    def updatePosition(self) -> None:
+        if (box := self.getViewBox()) and isinstance(box, pg.ViewBox):
+            at, area = box.mapViewToScene(self.line.pos()), box.sceneBoundingRect()
+            size = self.textItem.boundingRect()
+            if self._vertical:
+                before, after = at.x() - area.left() - size.width(), area.right() - at.x() - size.width()
+            else:
+                before, after = area.bottom() - at.y() - size.height(), at.y() - area.top() - size.height()
+            goes_before = before > after if min(before, after) < 0 else self._before
+            self.anchors = [(int(goes_before), 0) if self._vertical else (1, int(not goes_before))] * 2
+        super().updatePosition()
 
 
 class Canvas(pg.PlotWidget):
@@ -71,7 +92,7 @@ class Canvas(pg.PlotWidget):
 
     def set_labels(self, title: str, x: str, y: str) -> None:
         """pyqtgraph takes these as HTML, so they are escaped. Too long a title would widen the plot out of view."""
-        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, max(80, self.width() - 80))
+        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, max(80, self.width() - 60))
         if (title, x, y) != self._labels:
             self._labels = title, x, y
             size = f"{QApplication.font().pointSizeF()}pt"
@@ -91,11 +112,10 @@ class Canvas(pg.PlotWidget):
         item.setZValue(50)
         return self.add(item)
 
-    def add_line(self, value: float, label: str, colour: str, vertical: bool = False, **placing: Any) -> None:
-        line = pg.InfiniteLine(value, 90 if vertical else 0, pen(colour, 2 if vertical else 1, dashed=not vertical))
-        # The label is a format string to pyqtgraph.
-        pg.InfLineLabel(line, label.replace("{", "{{").replace("}", "}}"), color=colour, **placing)
-        self.add(line)
+    def add_line(self, value: float, label: str, colour: str, vertical: bool = False, before: bool = False) -> None:
+        """A line across the plot. Its label goes `before` it (left or below) or after it, if it fits there."""
+        line = self.add(pg.InfiniteLine(value, 90 if vertical else 0, pen(colour, 2 if vertical else 1, not vertical)))
+        _LineLabel(line, label, colour, vertical, before)
 
     def set_legend(self, entries: Sequence[tuple[Any, str]]) -> None:
         if self.plotItem.legend is None:

@@ -34,7 +34,7 @@ class ChartView(PlotView[plots.Chart]):
             if curve.markers:
                 self.canvas.add(pg.ScatterPlotItem(curve.x, curve.y, size=7, pen=None, brush=colour))
         for level in plot.levels:
-            self.canvas.add_line(level.value, level.label, colours().muted, position=0.98, anchors=[(1, 1), (1, 1)])
+            self.canvas.add_line(level.value, level.label, colours().muted, before=plot.curves[0].y[-1] > level.value)
         self.canvas.set_legend(legend if len(legend) > 1 else [])
 
     def reset_view(self) -> None:

@@ -84,12 +84,7 @@ def _draw_density(canvas: Canvas, plot: plots.Density) -> None:
                 x, np.interp(x, plot.x, plot.y), pen=pen(failure, 2), fillLevel=0, brush=tinted(failure, 0.45)
             )
             canvas.add(tail)
-    low, high = _x_range(plot)
-    # The label goes on the shaded side if it fits there.
-    share_on_left = (limit - low) / (high - low)
-    needed = 0.022 * len(plot.limit.label)
-    on_left = share_on_left > needed if below else share_on_left > 1 - needed
-    canvas.add_line(limit, plot.limit.label, failure, vertical=True, position=1.0, anchors=[(int(on_left), 0)] * 2)
+    canvas.add_line(limit, plot.limit.label, failure, vertical=True, before=below)
 
 
 def _x_range(plot: plots.Density) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QGraphicsPathItem
 
 from ...engine.frontend import plots, slice_through, text
 from ..theme import colours, tinted
-from ..widgets import Label, holding, row
+from ..widgets import Label, holding, named, row
 from .canvas import pen
 from .view import PlotView
 
@@ -26,7 +26,7 @@ class PlaneView(PlotView[plots.Plane]):
     def __init__(self) -> None:
         super().__init__()
         self._chosen: tuple[str, str] | None = None  # by the user; it outlasts the run
-        self.across, self.up = QComboBox(accessibleName="Variable across"), QComboBox(accessibleName="Variable upwards")
+        self.across, self.up = named(QComboBox(), "Variable across"), named(QComboBox(), "Variable upwards")
         for choice in (self.across, self.up):
             choice.activated.connect(self._choose_pair)
         self._chooser = holding(row(None, Label("Across", "muted"), self.across, Label("  Up", "muted"), self.up, None))

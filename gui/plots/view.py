@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from ...engine.frontend import Problem, plots, text
 from ..clipboard import copy_block
 from ..theme import colours, icon
-from ..widgets import Label, column
+from ..widgets import Label, column, named
 from . import export
 from .canvas import Canvas
 
@@ -45,12 +45,12 @@ class PlotView(QWidget, Generic[P]):
             self.menu.addAction(f"Save as {suffix.upper()}…", partial(self._save, suffix))
         self.menu.addSeparator()
         self.menu.addAction("Reset zoom", self.reset_view)
-        self._menu_button = QToolButton(self.canvas, toolTip="Copy or save", accessibleName="Copy or save this plot")
+        self._menu_button = named(QToolButton(self.canvas), "Copy or save this plot", "Copy or save")
         self._menu_button.setMenu(self.menu)
         self._menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._menu_button.setIcon(icon("dots-three-bold", colours().faint))
         self.canvas.scene().sigMouseMoved.connect(self._show_readout)
-        self.canvas.scene().sigMouseClicked.connect(lambda click: click.double() and self.reset_view())
+        self.canvas.scene().sigMouseClicked.connect(lambda click: self.reset_view() if click.double() else None)
 
     def draw(self, plot: P) -> None:
         raise NotImplementedError

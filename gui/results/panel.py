@@ -11,7 +11,7 @@ from ...engine import Project
 from ...engine.frontend import judge, plots
 from ..document import Document
 from ..runner import Run
-from ..widgets import Card, Tabs, column, holding, row
+from ..widgets import Card, Tabs, column, holding, named, row
 from .headline import Headline
 from .tables import Tables
 from .welcome import Welcome
@@ -35,7 +35,7 @@ class ResultsPanel(QStackedWidget):
         self.welcome = Welcome(open_example, run)
         self.headline = Headline(run)
         self.tabs = Tabs("Views of the result")
-        self.pages = QComboBox(accessibleName="Which plots")
+        self.pages = named(QComboBox(), "Which plots")
         self.tables = Tables()
         self._views = QStackedWidget()
         self._views.addWidget(self.tables)

@@ -163,7 +163,7 @@ def _doubts(problem: Problem, search: Search, cloud: Cloud) -> list[Notice]:
         reason = f"there are several design points (β = {betas}), and FORM counts only the first"
     else:
         return doubts
-    return [*doubts, Notice("approximation", f"FORM's Pf is off: {reason}. Use Monte Carlo.")]
+    return [*doubts, Notice("approximation", f"FORM's Pf cannot be trusted: {reason}. Use Monte Carlo.")]
 
 
 def _union_of_regions(points: list[DesignPoint]) -> float:
@@ -223,7 +223,7 @@ def _design_table(
         row = (name, entry.variable.unit, number(entry.centre), number(x[name]), fixed(u, 3), fixed(alpha, 3))
         factor = [fixed(factors[name], 3) if name in factors else ""] * bool(factors)
         rows.append((*row, f"{fixed(100 * importance[name], 1)} %", *factor))
-    columns = ("Variable", "Unit", "Mean", "Design value", "u", "α", "Importance", *["Partial factor"] * bool(factors))
+    columns = ("Variable", "Unit", "Mean", "Design value", "u", "α", "Share", *["Partial factor"] * bool(factors))
     return Table("Design point", columns, tuple(rows), text_columns=2)
 
 
@@ -247,7 +247,7 @@ def _iteration_table(problem: Problem, path: Array) -> Table:
 METHOD = Method(
     label="FORM",
     question="Reliability",
-    suits="Fast at any Pf, and gives the design point. Approximate where the limit state curves.",
+    suits="Fast at any Pf, and finds the design point. Approximate if the limit state curves.",
     settings=FormSettings,
     run=run,
     needs=(a_condition, uncertainty, continuous_variables, one_mode),

@@ -184,7 +184,7 @@ def run(problem: Problem, settings: MonteCarloSettings, watch: Watch) -> Result:
 METHOD = Method(
     label="Monte Carlo",
     question="Reliability",
-    suits="Counts failures among random samples. Right for any condition; slow below Pf = 10⁻⁶.",
+    suits="Suits any condition; slow below Pf = 10⁻⁶.",
     settings=MonteCarloSettings,
     run=run,
     needs=(a_condition, uncertainty),

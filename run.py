@@ -1,0 +1,187 @@
+#!/usr/bin/env python3
+"""Set Betapoint up in .venv, if that is needed, and start it.
+
+python3 run.py          open the window
+python3 run.py test     run the tests; further arguments go to pytest
+python3 run.py lint     run ruff and mypy
+python3 run.py bench    run the benchmarks, or those named: engine, window
+python3 run.py ARGS...  run `betapoint ARGS...`
+"""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import importlib.util
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = PROGRAMS / "python"
+SOURCES = ("engine", "gui", "resources")
+
+# What Qt needs from a Linux system, with the Debian package that has it. Fedora and its kin install by file name.
+QT_LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libxkbcommon.so.0": "libxkbcommon0",
+}
+SCREEN_LIBRARIES = {
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+NO_SCREEN = """\
+Betapoint is set up, but there is no screen here to open its window on.
+To run an example in the terminal instead:
+
+    python3 run.py run resources/examples/beam.json
+"""
+
+
+def call(*command: str | Path, cwd: Path | None = None, quiet: bool = False) -> int:
+    """Set-up talks on standard error, so that standard output is the program's alone."""
+    with subprocess.Popen([str(part) for part in command], cwd=cwd, stdout=sys.stderr if quiet else None) as process:
+        while True:
+            try:
+                return process.wait()
+            except KeyboardInterrupt:  # the program got it too, and decides what it means
+                continue
+
+
+def install_system_packages(purpose: str, debian: list[str], fedora: list[str]) -> None:
+    """Install them if we have the right to. Otherwise end with the one line that does."""
+    if shutil.which("apt-get"):
+        steps = [["apt-get", "update", "-qq"], ["apt-get", "install", "-y", "-qq", *debian]]
+    elif shutil.which("dnf"):
+        steps = [["dnf", "install", "-y", *fedora]]
+    else:
+        sys.exit(f"{purpose} Install these with your system's package manager: {' '.join(fedora)}")
+    is_root = os.geteuid() == 0
+    if is_root or (
+        shutil.which("sudo") and subprocess.run(["sudo", "-n", "true"], capture_output=True).returncode == 0
+    ):
+        print(f"{purpose} Installing them.", file=sys.stderr)
+        prefix = [*([] if is_root else ["sudo", "-n"]), "env", "DEBIAN_FRONTEND=noninteractive"]
+        if [call(*prefix, *step, quiet=True) for step in steps][-1] == 0:
+            return
+    line = " && ".join(shlex.join(["sudo", *step]) for step in steps)
+    sys.exit(f"{purpose} This line installs them:\n\n    {line}\n")
+
+
+def can_load(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def need_libraries(libraries: dict[str, str]) -> None:
+    if sys.platform == "linux" and (missing := [name for name in libraries if not can_load(name)]):
+        debian, fedora = [libraries[name] for name in missing], [f"{name}()(64bit)" for name in missing]
+        install_system_packages("Qt needs system libraries that are missing.", debian, fedora)
+
+
+def set_up(*extras: str) -> None:
+    """Install the project with these extras, unless it has been already from the same files in the same place."""
+    wanted = hashlib.sha256(os.fsencode(ROOT))
+    for name in ("pyproject.toml", "constraints.txt"):
+        wanted.update((ROOT / name).read_bytes())
+    stamps = [VENV / f"installed-{extra}" for extra in ("betapoint", *extras)]
+    if shutil.which(str(PYTHON)) and all(s.exists() and s.read_text() == wanted.hexdigest() for s in stamps):
+        return
+    print("Setting up .venv. The first time, this takes a few minutes and needs the network.", file=sys.stderr)
+    if not shutil.which(str(PYTHON)) or not shutil.which(str(PROGRAMS / "pip")):
+        if sys.platform == "linux" and not importlib.util.find_spec("ensurepip"):
+            install_system_packages(
+                "Python lacks its tools for virtual environments.", ["python3-venv"], ["python3-pip"]
+            )
+        if call(sys.executable, "-m", "venv", "--clear", VENV, quiet=True):
+            sys.exit(f"Could not create {VENV}.")
+    project = f".[{','.join(extras)}]" if extras else "."
+    if call(PYTHON, "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", project, cwd=ROOT, quiet=True):
+        sys.exit("The set-up failed. The messages above say why.")
+    for stamp in stamps:
+        stamp.write_text(wanted.hexdigest())
+
+
+def has_screen() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
+
+
+def window() -> int:
+    set_up()
+    if not has_screen():
+        print(NO_SCREEN)
+        return 0
+    need_libraries(QT_LIBRARIES | SCREEN_LIBRARIES)
+    return call(PYTHON, "-m", "betapoint.gui.app")
+
+
+def test(*arguments: str) -> int:
+    set_up("test")
+    need_libraries(QT_LIBRARIES)
+    return call(PYTHON, "-m", "pytest", *arguments, cwd=ROOT)
+
+
+def lint() -> int:
+    set_up("lint")
+    # mypy has to see the folders under the name that they are installed by.
+    types = ROOT / "build" / "types"
+    shutil.rmtree(types / "betapoint", ignore_errors=True)
+    for folder in SOURCES:
+        shutil.copytree(ROOT / folder, types / "betapoint" / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    (types / "betapoint" / "__init__.py").touch()
+    mypy = (PYTHON, "-m", "mypy", "--config-file", ROOT / "pyproject.toml")
+    return max(
+        call(PYTHON, "-m", "ruff", "check", cwd=ROOT),
+        call(PYTHON, "-m", "ruff", "format", "--check", "--quiet", cwd=ROOT),
+        call(*mypy, "-p", "betapoint", cwd=types),
+        call(*mypy, "run.py", cwd=ROOT),
+    )
+
+
+def bench(*names: str) -> int:
+    set_up("benchmark")
+    need_libraries(QT_LIBRARIES | SCREEN_LIBRARIES)
+    scripts = [ROOT / "tests" / "benchmarks" / f"{name}_speed.py" for name in names or ("engine", "window")]
+    return max([call(PYTHON, script) for script in scripts])
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"Betapoint needs Python 3.11 or newer. This is {sys.version.split()[0]}.")
+    if not arguments:
+        return window()
+    command, *rest = arguments
+    if command == "test":
+        return test(*rest)
+    if command == "bench":
+        return bench(*rest)
+    if command == "lint":
+        return lint()
+    set_up()
+    return call(PROGRAMS / "betapoint", *arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
