@@ -8,6 +8,7 @@ from . import edits, plots, text, variable_edits
 from .analysis import load_numerics, make_task, perform, switched
 from .faults import Fault
 from .files import reason_for, write_atomically
+from .formula.derivatives import derive_arithmetic
 from .formula.operations import FUNCTIONS
 from .formula.words import defined_name, objection_to_name, words
 from .inspection import Inspection
@@ -42,6 +43,7 @@ __all__ = [
     "beta_of",
     "compile_project",
     "defined_name",
+    "derive_arithmetic",
     "edits",
     "from_text",
     "given_parameters",

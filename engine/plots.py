@@ -1,7 +1,9 @@
 """Plots as plain data. Methods make them, and the window draws them without knowing any method."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, is_dataclass
+from typing import Any, Literal
+
+import numpy as np
 
 from .arrays import Array
 
@@ -11,6 +13,10 @@ class Plot:
     title: str
     group: str  # plots of one group share a tab
     overview: bool = False  # it is also one of the four in the overview
+
+    def looks_like(self, other: "Plot | None") -> bool:
+        """Most plots of a long run stop changing, and then need no redrawing."""
+        return _same(self, other)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,3 +84,13 @@ class Plane(Plot):
     samples: Array
     failed: Array  # for each sample
     path: Array | None = None
+
+
+def _same(a: Any, b: Any) -> bool:
+    if a is b or type(a) is not type(b):
+        return a is b
+    if is_dataclass(a):
+        return _same(tuple(vars(a).values()), tuple(vars(b).values()))
+    if isinstance(a, tuple):
+        return len(a) == len(b) and all(map(_same, a, b))
+    return bool(np.array_equal(a, b))

@@ -11,9 +11,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ..engine import __version__
+from ..engine.frontend import derive_arithmetic
 from ..resources import example_files
 from . import theme
-from .background import MainThreadCollector
+from .background import Background, MainThreadCollector
 from .storage import Storage
 from .window import MainWindow
 
@@ -36,13 +37,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def open_window(application: QApplication, project: Path | None) -> MainWindow:
     application.setApplicationName("Betapoint")
+    sys.setswitchinterval(0.0005)  # painting retakes the interpreter lock hundreds of times, and waits this long for it
     collector = MainThreadCollector(application)
     theme.install(application)
     window = MainWindow(Storage())
     collector.may_take_long = lambda: not window.runner.running
     sys.excepthook = window.crash_reporter
     window.show()
-    QTimer.singleShot(30, window, lambda: _finish_starting(window, project))
+    window.first_painted.connect(lambda: _finish_starting(window, project), type=Qt.ConnectionType.QueuedConnection)
     return window
 
 
@@ -52,8 +54,12 @@ def _finish_starting(window: MainWindow, project: Path | None) -> None:
         window.files.open(project)
     if not window.banner.message():
         window.files.offer_recovery()
-    # The libraries live as long as the program, and looking through them would make every collection slow.
-    window.document.reviewed.connect(gc.freeze, type=Qt.ConnectionType.SingleShotConnection)
+    window.document.reviewed.connect(lambda: _warm_up(window), type=Qt.ConnectionType.SingleShotConnection)
+
+
+def _warm_up(window: MainWindow) -> None:
+    """Load what the first run will need. Libraries never become garbage, so later collections may skip them."""
+    Background(window, "warm-up").submit(derive_arithmetic, lambda _: gc.freeze())
 
 
 if __name__ == "__main__":

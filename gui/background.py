@@ -1,6 +1,8 @@
 """Work off the window's thread. No Qt object ever crosses over: the window looks for the answer on a timer."""
 
 import gc
+import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -10,12 +12,18 @@ from PySide6.QtCore import QObject, QTimer
 _POLL_MS = 15
 
 
+def _give_way() -> None:
+    """Sampling fills every core. Windows favours the thread of the window in front by itself; Linux has to be told."""
+    if sys.platform == "linux":
+        os.nice(10)  # there, this applies to the calling thread and the threads that it starts
+
+
 class Background(QObject):
     """One job at a time. Submitting another disowns the one before, whose answer is then never delivered."""
 
     def __init__(self, parent: QObject, name: str) -> None:
         super().__init__(parent)
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix=name)
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix=name, initializer=_give_way)
         self._job: tuple[Future[Any], Callable[[Future[Any]], None]] | None = None
         self.timer = QTimer(self, interval=_POLL_MS)
         self.timer.timeout.connect(self._look)
@@ -61,4 +69,5 @@ class MainThreadCollector(QObject):
 
     def _collect(self) -> None:
         self._turn += 1
-        gc.collect(2 if self._turn % 60 == 0 and self.may_take_long() else 1 if self._turn % 6 == 0 else 0)
+        generation = 2 if self._turn % 60 == 0 else 1 if self._turn % 6 == 0 else 0
+        gc.collect(generation if self.may_take_long() else 0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from ..engine import InputError, Monitor, Progress, Project, Result
-from ..engine.frontend import Problem, compile_project, make_task, perform
+from ..engine.frontend import Problem, compile_project, load_numerics, make_task, perform
 from .background import Background
 
 
@@ -26,6 +26,7 @@ class _Job:
         self.monitor = Monitor(lambda progress: setattr(self, "progress", progress))
 
     def work(self) -> Run:
+        load_numerics()  # in the same order as the reviewer, since two threads importing SciPy can deadlock
         self.problem = compile_project(self.project)
         analysis = self.project.analysis
         return Run(self.problem, perform(make_task(self.problem, analysis.method, analysis.settings), self.monitor))

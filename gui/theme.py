@@ -1,9 +1,11 @@
 """Colours, fonts and the style sheet. Blue is the model and orange is failure."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from ..resources import FOLDER
@@ -110,6 +112,7 @@ Tinted[tone="caution"] QLabel {{ color: {caution_text}; }}
 """
 
 _current = LIGHT
+_icon_font: Any = None
 
 
 def colours() -> Colours:
@@ -123,9 +126,24 @@ def tinted(colour: str, opacity: float) -> QColor:
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
-    import qtawesome
+    """An empty square until `load_icons`, so that nothing moves when they arrive."""
+    if _icon_font is None:
+        empty = QPixmap(32, 32)
+        empty.fill(Qt.GlobalColor.transparent)
+        return QIcon(empty)
+    return _icon_font.icon(f"ph.{name}", color=colour or _current.text, color_disabled=_current.border)
 
-    return qtawesome.icon(f"ph.{name}", color=colour or _current.text, color_disabled=_current.border)
+
+def load_icons() -> None:
+    """Only Phosphor. Left to itself, qtawesome loads a dozen fonts, and on Windows installs them for the user."""
+    global _icon_font
+    if _icon_font is None:
+        import qtawesome
+
+        folder = Path(qtawesome.__file__).parent / "fonts"
+        font, names = (next(folder.glob(f"phosphor*.{suffix}")).name for suffix in ("ttf", "json"))
+        _icon_font = qtawesome.IconicFont(("ph", font, names, str(folder)))
+        _restyle_widgets()
 
 
 def code_font() -> QFont:
@@ -159,9 +177,13 @@ def apply(scheme: str) -> None:
     if sheet != application.styleSheet():
         application.setPalette(_palette(_current))
         application.setStyleSheet(sheet)
-        for widget in application.allWidgets():
-            if hasattr(widget, "restyle"):
-                widget.restyle()
+        _restyle_widgets()
+
+
+def _restyle_widgets() -> None:
+    for widget in QApplication.allWidgets():
+        if hasattr(widget, "restyle"):
+            widget.restyle()
 
 
 def _palette(c: Colours) -> QPalette:

@@ -3,8 +3,8 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter
 
 from ..engine import InputError, Progress
@@ -24,6 +24,9 @@ from .widgets import ElidedLabel, Label, MessageBar, column, holding, named
 
 
 class MainWindow(QMainWindow):
+    first_painted = Signal()
+    _painted = False
+
     def __init__(self, storage: Storage) -> None:
         super().__init__()
         self.storage = storage
@@ -49,6 +52,7 @@ class MainWindow(QMainWindow):
 
     def load_slow_parts(self) -> None:
         """Call this once the window is showing."""
+        theme.load_icons()
         self.variables.load_preview()
         self.results.grid.hide()
         self.document.show(self.document.project)  # its first review loads the numerical libraries, on a worker
@@ -63,6 +67,12 @@ class MainWindow(QMainWindow):
     def restyle(self) -> None:
         if hasattr(self, "menus"):
             self.menus.restyle()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._painted:
+            self._painted = True
+            self.first_painted.emit()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_let_go():

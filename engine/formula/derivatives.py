@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Value
-from .operations import Operation
+from .operations import ARITHMETIC, Operation
 
 Slope = Callable[[Sequence[Value]], Value]
 
@@ -41,6 +41,13 @@ def slope_of(operation: Operation, arity: int, argument: int) -> Slope | None:
     derivative = sympy.diff(operation.symbolic(sympy, *symbols), symbols[argument])
     # b·a^b/a becomes b·a^(b − 1), which has a value at a = 0.
     return _numeric(sympy.powsimp(derivative), symbols)
+
+
+def derive_arithmetic() -> None:
+    """Load SymPy and derive what nearly every formula needs, ahead of time."""
+    for operation in ARITHMETIC.values():
+        for argument in (0, 1):
+            slope_of(operation, 2, argument)
 
 
 def _numeric(expression: Any, symbols: Sequence[Any]) -> Slope:

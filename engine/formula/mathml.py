@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from html import escape
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 
 from .syntax import Node, fold
 

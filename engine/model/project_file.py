@@ -169,6 +169,7 @@ def _explain(error: ValidationError, content: dict[str, Any]) -> list[Fault]:
             message = f"'{key}'{where} is missing or incomplete."
         else:
             expected = _EXPECTED.get(item["type"], "something else")
-            message = f"'{key}'{where} has {shortened(json.dumps(item['input'], ensure_ascii=False), 40)} where it needs {expected}."
+            found = shortened(json.dumps(item["input"], ensure_ascii=False), 40)
+            message = f"'{key}'{where} has {found} where it needs {expected}."
         messages.setdefault((where, key), message)
     return [Fault(message) for message in messages.values()]

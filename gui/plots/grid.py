@@ -1,6 +1,7 @@
 """Several plots side by side."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
@@ -36,10 +37,12 @@ class PlotGrid(QWidget):
         self._wanted: Sequence[plots.Plot] = ()
         self._problem: Problem | None = None
         self._turn = 0
-        self._timer = QTimer(self, interval=1)
+        self._timer = QTimer(self, interval=8)  # long enough for the last one to be painted first
         self._timer.timeout.connect(self._draw_next)
-        for kind in VIEWS:
-            self._view(kind, 0)
+        # Made ahead, one at a time, so that opening a tab during a run does not have to.
+        ahead = [(kind, 0) for kind in VIEWS] + [(plots.Density, number) for number in range(1, 6)]
+        for turn, (kind, number) in enumerate(ahead):
+            QTimer.singleShot(40 * turn, self, partial(self._view, kind, number))
 
     @property
     def drawing(self) -> bool:

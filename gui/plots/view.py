@@ -66,8 +66,9 @@ class PlotView(QWidget, Generic[P]):
         return f"{text.number(x)}, {text.number(y)}"
 
     def show_plot(self, plot: P, problem: Problem | None = None, roomy: bool = False) -> None:
-        if plot is not self.plot or roomy != self.roomy:
-            self.plot, self.problem, self.roomy = plot, problem, roomy
+        unchanged = roomy == self.roomy and problem is self.problem and plot.looks_like(self.plot)
+        self.plot, self.problem, self.roomy = plot, problem, roomy
+        if not unchanged:
             self.setAccessibleName(plot.title)
             self.redraw()
 

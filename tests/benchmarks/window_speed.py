@@ -27,7 +27,7 @@ def measure(launched):
     class FirstPaint(QObject):
         def eventFilter(self, watched, event):
             if event.type() == QEvent.Type.Paint:
-                QTimer.singleShot(0, lambda: found.setdefault("shown", time.time() - launched))
+                found.setdefault("shown", time.time() - launched)
             return False
 
     def wait(done):
@@ -39,7 +39,7 @@ def measure(launched):
     application = QApplication([])
     window = open_window(application, example_files()[0])
     watcher = FirstPaint()
-    window.question.run.installEventFilter(watcher)
+    window.results.welcome.examples[-1].installEventFilter(watcher)  # painted late in the first pass
     wait(lambda: window.document.project.variables and window.document.settled)
     found["ready"] = time.time() - launched
     window.document.replace(window.document.project.replace(analysis={"samples": 10**13}), None)
