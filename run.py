@@ -1,11 +1,13 @@
 #!/usr/bin/env python3
 """Set Betapoint up in .venv, if that is needed, and start it.
 
-python3 run.py          open the window
-python3 run.py test     run the tests; further arguments go to pytest
-python3 run.py lint     run ruff and mypy
-python3 run.py bench    run the benchmarks, or those named: engine, window
-python3 run.py ARGS...  run `betapoint ARGS...`
+python3 run.py               open the window
+python3 run.py test          run the tests; further arguments go to pytest
+python3 run.py lint          run ruff and mypy
+python3 run.py package       build dist/Betapoint, with its archives and installers
+python3 run.py test-package  try what that built
+python3 run.py bench         run the benchmarks, or those named: engine, window, package
+python3 run.py ARGS...       run `betapoint ARGS...`
 """
 
 from __future__ import annotations
@@ -48,6 +50,12 @@ SCREEN_LIBRARIES = {
     "libxcb-xfixes.so.0": "libxcb-xfixes0",
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+PACKAGE_TEST_TOOLS = {
+    "Xvfb": ("xvfb", "xorg-x11-server-Xvfb"),
+    "git": ("git", "git"),
+    "makensis": ("nsis", "mingw32-nsis"),
+    "strace": ("strace", "strace"),
 }
 NO_SCREEN = """\
 Betapoint is set up, but there is no screen here to open its window on.
@@ -101,6 +109,15 @@ def need_libraries(libraries: dict[str, str]) -> None:
         install_system_packages("Qt needs system libraries that are missing.", debian, fedora)
 
 
+def need_programs(programs: dict[str, tuple[str, str]]) -> None:
+    """Each with its package on Debian and on Fedora."""
+    if sys.platform == "linux" and (
+        missing := [names for program, names in programs.items() if not shutil.which(program)]
+    ):
+        debian, fedora = map(list, zip(*missing, strict=True))
+        install_system_packages("Some tools are missing.", debian, fedora)
+
+
 def set_up(*extras: str) -> None:
     """Install the project with these extras, unless it has been already from the same files in the same place."""
     wanted = hashlib.sha256(os.fsencode(ROOT))
@@ -143,6 +160,22 @@ def test(*arguments: str) -> int:
     return call(PYTHON, "-m", "pytest", *arguments, cwd=ROOT)
 
 
+def package() -> int:
+    set_up()
+    need_libraries(QT_LIBRARIES | SCREEN_LIBRARIES)  # they are bundled from this system
+    need_programs({"objdump": ("binutils", "binutils")})
+    if sys.base_prefix == "/usr":  # a distribution ships Python's own library apart from it
+        release = f"{sys.version_info.major}.{sys.version_info.minor}"
+        need_libraries({f"libpython{release}.so.1.0": f"libpython{release}"})
+    return call(PYTHON, ROOT / "packaging" / "make.py")
+
+
+def test_package(*arguments: str) -> int:
+    need_libraries(SCREEN_LIBRARIES)
+    need_programs(PACKAGE_TEST_TOOLS)
+    return test("tests/package", *arguments)
+
+
 def lint() -> int:
     set_up("lint")
     # mypy has to see the folders under the name that they are installed by.
@@ -156,7 +189,7 @@ def lint() -> int:
         call(PYTHON, "-m", "ruff", "check", cwd=ROOT),
         call(PYTHON, "-m", "ruff", "format", "--check", "--quiet", cwd=ROOT),
         call(*mypy, "-p", "betapoint", cwd=types),
-        call(*mypy, "run.py", cwd=ROOT),
+        call(*mypy, "run.py", "packaging/make.py", "packaging/freeze.py", cwd=ROOT),
     )
 
 
@@ -173,12 +206,10 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         return window()
     command, *rest = arguments
-    if command == "test":
-        return test(*rest)
-    if command == "bench":
-        return bench(*rest)
-    if command == "lint":
-        return lint()
+    if command in ("test", "test-package", "bench"):
+        return {"test": test, "test-package": test_package, "bench": bench}[command](*rest)
+    if command in ("lint", "package") and not rest:
+        return lint() if command == "lint" else package()
     set_up()
     return call(PROGRAMS / "betapoint", *arguments)
 

@@ -8,10 +8,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from . import terminal
+from . import self_test, terminal
 from .analysis import run
 from .faults import InputError
 from .model.project_file import load
+from .monitor import Monitor
 from .typed_numbers import ambiguity, readings
 from .version import __version__
 
@@ -46,6 +47,9 @@ def _parser() -> argparse.ArgumentParser:
     runner.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
 
     commands.add_parser("methods", help="list the methods and their settings").set_defaults(command=_methods)
+    commands.add_parser("self-test", help="check this installation against reference values").set_defaults(
+        command=_test
+    )
     return parser
 
 
@@ -67,6 +71,16 @@ def _run(options: argparse.Namespace) -> int:
 def _methods(_: argparse.Namespace) -> int:
     terminal.show_methods()
     return RESULT
+
+
+def _test(_: argparse.Namespace) -> int:
+    checks = []
+    print(self_test.heading(), end="\n\n")
+    for check in self_test.run_checks(Monitor()):
+        checks.append(check)
+        print(self_test.line(check), flush=True)
+    print(f"\n{self_test.conclusion(checks)}")
+    return RESULT if all(check.passed for check in checks) else FAILED
 
 
 def _read_setting(assignment: str) -> tuple[str, Any]:

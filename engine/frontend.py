@@ -4,7 +4,7 @@ The window imports from the engine's package and from here, and from nowhere els
 to other programs, so they are free to change together with the window.
 """
 
-from . import edits, plots, text, variable_edits
+from . import edits, plots, self_test, text, variable_edits
 from .analysis import load_numerics, make_task, perform, switched
 from .faults import Fault
 from .files import reason_for, write_atomically
@@ -57,6 +57,7 @@ __all__ = [
     "plots",
     "readings",
     "reason_for",
+    "self_test",
     "slice_through",
     "switched",
     "text",

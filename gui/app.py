@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from ..engine import __version__
@@ -16,12 +16,17 @@ from ..resources import example_files
 from . import theme
 from .background import Background, MainThreadCollector
 from .storage import Storage
+from .unattended_check import UnattendedCheck
 from .window import MainWindow
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    _supply_missing_streams()
     parser = argparse.ArgumentParser(prog="betapoint-gui", description="Betapoint's window.")
     parser.add_argument("project", nargs="?", type=Path, metavar="PROJECT", help="a project file to open")
+    parser.add_argument(
+        "--self-test", type=Path, metavar="FILE", help="check this installation, write the record, and exit"
+    )
     parser.add_argument("--version", action="version", version=f"Betapoint {__version__}")
     options = parser.parse_args(arguments)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
@@ -29,23 +34,38 @@ def main(arguments: Sequence[str] | None = None) -> int:
             f"There is no screen to open the window on. In a terminal, try:\n    betapoint run {example_files()[0]}"
         )
     application = QApplication(["betapoint-gui"])
-    window = open_window(application, options.project)
+    window = open_window(application, options.project, options.self_test)
     status = application.exec()
     window.deleteLater()
     return status
 
 
-def open_window(application: QApplication, project: Path | None) -> MainWindow:
+def open_window(application: QApplication, project: Path | None, record: Path | None = None) -> MainWindow:
     application.setApplicationName("Betapoint")
+    application.setDesktopFileName("betapoint")
     sys.setswitchinterval(0.0005)  # painting retakes the interpreter lock hundreds of times, and waits this long for it
     collector = MainThreadCollector(application)
     theme.install(application)
     window = MainWindow(Storage())
     collector.may_take_long = lambda: not window.runner.running
-    sys.excepthook = window.crash_reporter
+    check = UnattendedCheck(window, record) if record else None
+    sys.excepthook = check.fail if check else window.crash_reporter
     window.show()
-    window.first_painted.connect(lambda: _finish_starting(window, project), type=Qt.ConnectionType.QueuedConnection)
+    finish = (lambda: _start_check(window, check)) if check else (lambda: _finish_starting(window, project))
+    window.first_painted.connect(finish, type=Qt.ConnectionType.QueuedConnection)
     return window
+
+
+def _supply_missing_streams() -> None:
+    """A windowed program on Windows has none, and any library that prints would crash."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+
+
+def _start_check(window: MainWindow, check: UnattendedCheck) -> None:
+    window.load_slow_parts()
+    check.start()
 
 
 def _finish_starting(window: MainWindow, project: Path | None) -> None:

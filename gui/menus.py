@@ -12,7 +12,8 @@ from ..engine import __version__, load
 from ..resources import example_files
 from .editors.dialogs import NotesDialog
 from .files import finish_typing
-from .formula_help import FormulaHelp
+from .installation_check import InstallationCheck
+from .manual import Manual
 from .theme import icon
 from .widgets import menu_text
 
@@ -64,7 +65,8 @@ class Menus:
         self._add_schemes(bar.addMenu("&View"))
 
         menu = bar.addMenu("&Help")
-        self._add(menu, "&Formulas", lambda: FormulaHelp(window).show(), "F1")
+        self._add(menu, "&Manual", self._open_manual, "F1")
+        self.check = self._add(menu, "&Check this installation…", lambda: InstallationCheck(window).open())
         self._add(menu, "&About Betapoint", self._about)
 
         self._add_toolbar([new, open_, save, self.examples.menuAction(), self.undo, self.redo, notes])
@@ -130,6 +132,21 @@ class Menus:
                     self.examples, menu_text(load(path).title), partial(self._window.files.open, path, as_copy=True)
                 )
 
+    def _open_manual(self) -> None:
+        window, focus = self._window, self._window.focusWidget()
+        pages = {
+            window.failure: "formulas.md",
+            window.question: "methods.md",
+            window.variables.details: "distributions.md",
+        }
+        Manual(
+            window, next((page for part, page in pages.items() if focus and part.isAncestorOf(focus)), "window.md")
+        ).show()
+
     def _about(self) -> None:
-        about = f"Betapoint {__version__}\n\nHow likely a design is to fail, why, and what to change."
+        about = (
+            f"Betapoint {__version__}\n\nHow likely a design is to fail, why, and what to change.\n\n"
+            "It is built on Qt, NumPy, SciPy and other free software. A packaged copy has their notices in its "
+            "licences folder."
+        )
         QMessageBox.about(self._window, "About Betapoint", about)

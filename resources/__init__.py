@@ -1,9 +1,14 @@
-"""Files that ship with the program: examples, fonts and the icon."""
+"""Files that ship with the program: examples with their reference values, fonts and the icon."""
 
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
+MANUAL = FOLDER.parent / "docs"  # installed beside this package, as it stands in the checkout
 
 
 def example_files() -> list[Path]:
     return sorted((FOLDER / "examples").glob("*.json"))
+
+
+def reference_file(example: Path) -> Path:
+    return FOLDER / "references" / example.name

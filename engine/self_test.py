@@ -1,0 +1,154 @@
+"""Check an installation: every method on every example that it suits, against recorded references.
+
+It walks the examples and the registry, so a new method or example is covered with no change here. One that no
+reference checks is reported as a failure.
+"""
+
+import json
+import math
+import platform
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from ..resources import example_files, reference_file
+from .analysis import make_task, perform, switched
+from .faults import InputError
+from .formula.derivatives import slope_of
+from .formula.operations import FUNCTIONS
+from .methods.registry import DEFAULT_METHOD, METHODS
+from .methods.verdict import TOLERATED
+from .model.problem import Problem, compile_project
+from .model.project_file import load
+from .monitor import Monitor
+from .result import Result
+from .text import listed, number
+from .version import __version__
+
+_RELATIVE_TOLERANCE = 1e-5
+# Given to each method that has these settings, so that the test is repeatable and ends soon on any machine.
+_REPEATABLE = {"seed": 1}
+_BOUNDED = {"target_cov": 0.02, "samples": 3_000_000}
+
+
+class Check(NamedTuple):
+    subject: str
+    passed: bool
+    finding: str
+    method: str | None = None
+    run: tuple[Problem, Result] | None = None
+
+
+def run_checks(monitor: Monitor) -> Iterator[Check]:
+    checked = set()
+    for path in example_files():
+        for name, method in METHODS.items():
+            if monitor.stopped:
+                return
+            if check := attempt(f"{path.stem}, {method.label}", partial(check_example, path, name, monitor)):
+                checked |= {path, check.method}
+                yield check
+        if path not in checked:
+            yield Check(path.stem, False, "no method gave anything to compare with its reference")
+    for name, method in METHODS.items():
+        if name not in checked:
+            yield Check(method.label, False, "no example was compared with a reference for this method")
+    yield from filter(None, [attempt("Derivatives of the functions", _check_derivatives)])
+
+
+def attempt(subject: str, check: Callable[[], Check | None]) -> Check | None:
+    """Whatever goes wrong, such as a missing module, is a finding and not a crash."""
+    try:
+        found = check()
+    except Exception as error:
+        return Check(subject, False, f"{type(error).__name__}: {error}")
+    return found and found._replace(subject=subject)
+
+
+def check_example(path: Path, name: str, monitor: Monitor) -> Check | None:
+    """None if the method does not suit the example, or gives nothing that its reference records."""
+    project, reference = load(path), json.loads(reference_file(path).read_bytes())
+    problem, known = compile_project(project), METHODS[name].settings.model_fields
+    extra = _REPEATABLE | (_BOUNDED if _BOUNDED.keys() <= known.keys() else {})
+    settings = {key: value for key, value in extra.items() if key in known} | switched(project.analysis, name).settings
+    try:
+        task = make_task(problem, name, settings)
+    except InputError:
+        if name in reference.get("methods", {}) or name == (project.analysis.method or DEFAULT_METHOD):
+            raise
+        return None
+    return compare(problem, perform(task, monitor), reference)
+
+
+def compare(problem: Problem, result: Result, reference: dict[str, Any]) -> Check | None:
+    recorded = reference.get("methods", {}).get(result.method)
+    if result.failed:
+        passed, finding = False, result.warnings[0].message
+    elif recorded:
+        found = {key: _look_up(result.to_dict(), key) for key in recorded}
+        passed = all(math.isclose(found[key], value, rel_tol=_RELATIVE_TOLERANCE) for key, value in recorded.items())
+        finding = "; ".join(f"{key} {number(found[key], 7)}, reference {number(recorded[key], 7)}" for key in recorded)
+    elif result.pf is not None and "pf" in reference:
+        low, high = _acceptable(result.pf, result.pf_interval)
+        admitted = any(warning.code == "approximation" for warning in result.warnings)
+        passed = low <= reference["pf"] <= high or admitted
+        finding = f"Pf {number(result.pf, 3)}, reference {number(reference['pf'], 3)}"
+        finding += (
+            " (the method warns that it is off)" if admitted else f" (accepts {number(low, 2)} to {number(high, 2)})"
+        )
+    else:
+        return None
+    return Check("", passed, finding, result.method, (problem, result))
+
+
+def record(checks: Sequence[Check]) -> str:
+    """The whole outcome as text, for a quality record."""
+    return "\n".join([heading(), "", *map(line, checks), "", conclusion(checks), ""])
+
+
+def heading() -> str:
+    return (
+        f"Betapoint {__version__} self-test, {datetime.now():%Y-%m-%d %H:%M}\n"
+        f"{platform.system()} {platform.release()} {platform.machine()}, Python {platform.python_version()}, "
+        f"NumPy {np.__version__}, SciPy {scipy.__version__}"
+    )
+
+
+def line(check: Check) -> str:
+    return f"{'passed' if check.passed else 'FAILED'}  {check.subject}: {check.finding}"
+
+
+def conclusion(checks: Sequence[Check]) -> str:
+    failed = sum(not check.passed for check in checks)
+    if failed:
+        return f"{failed} of {len(checks)} checks FAILED. Do not rely on this installation: install Betapoint again."
+    return f"All {len(checks)} checks passed."
+
+
+def _acceptable(pf: float, interval: tuple[float, float] | None) -> tuple[float, float]:
+    """Twice the 95 % interval of a sampled estimate, and the tolerated factor for an approximation."""
+    return (max(0.0, 2 * interval[0] - pf), 2 * interval[1] - pf) if interval else (pf / TOLERATED, pf * TOLERATED)
+
+
+def _look_up(content: Any, path: str) -> float:
+    for key in path.split("."):
+        content = content[int(key) if isinstance(content, list) else key]
+    return content
+
+
+def _check_derivatives() -> Check:
+    """The examples use few of the functions, and SymPy loads parts of itself only for the others."""
+    wrong, step = [], 1e-6
+    smooth = {name: function for name, function in FUNCTIONS.items() if function.symbolic}
+    for name, function in smooth.items():
+        point = [np.float64(0.4)] * (function.arguments.count(",") + 1)
+        ahead, behind = (function.compute(point[0] + sign * step, *point[1:]) for sign in (1, -1))
+        slope = slope_of(function, len(point), 0)
+        if slope is None or not math.isclose(slope(point), (ahead - behind) / (2 * step), rel_tol=1e-6):
+            wrong.append(name)
+    return Check("", not wrong, f"wrong for {listed(wrong)}" if wrong else f"all {len(smooth)} match their differences")

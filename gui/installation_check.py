@@ -1,0 +1,130 @@
+"""Help ▸ Check this installation: the engine's self-test, and then the drawing that only the window does."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QDialog, QProgressBar, QTreeWidget, QTreeWidgetItem, QWidget
+
+from ..engine import Monitor, load
+from ..engine.frontend import Inspection, Problem, load_numerics, plots, reason_for, self_test, write_atomically
+from ..resources import MANUAL, example_files
+from .background import Background
+from .files import choose_file_to_save
+from .manual import PAGES
+from .theme import colours
+from .typeset import svg_of
+from .widgets import Label, MessageBar, button, column, named, row, tooltip
+
+Check = self_test.Check
+_INTRODUCTION = "Each method is run on each example that it suits, and compared with an independent reference value."
+
+
+def _gather(found: SimpleQueue[Check], monitor: Monitor) -> None:
+    load_numerics()
+    for check in self_test.run_checks(monitor):
+        found.put(check)
+
+
+class InstallationCheck(QDialog):
+    completed = Signal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Check this installation")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.checks: list[Check] = []
+        self._found: SimpleQueue[Check] = SimpleQueue()
+        self._monitor = Monitor()
+        self.list = named(QTreeWidget(), "Checks")
+        self.list.setRootIsDecorated(False)
+        self.list.setHeaderLabels(["Outcome", "Check", "Finding"])
+        self.outcome = MessageBar()
+        self._progress = QProgressBar(maximum=0, textVisible=False)
+        self.save = button("Save the record…", self._save, "Save this list, with the version and the date, as text")
+        self.save.setEnabled(False)
+        buttons = row(None, self.save, button("Close", self.reject))
+        parts = Label(_INTRODUCTION, "muted", wrap=True), (self.list, 1), self._progress, self.outcome, buttons
+        self.setLayout(column(*parts, margins=(14, 12, 14, 12), spacing=10))
+        self.resize(900, 500)
+        self._worker = Background(self, "self-test")
+        self._worker.timer.timeout.connect(self._take_found)
+        self._worker.submit(partial(_gather, self._found, self._monitor), self._finish)
+
+    def done(self, result: int) -> None:
+        self._monitor.stop()
+        self._worker.close()
+        super().done(result)
+
+    def _take_found(self) -> None:
+        while not self._found.empty():
+            self._add(self._found.get())
+
+    def _finish(self, future: Future[None]) -> None:
+        self._take_found()
+        examples = {type(p): (p, check.run[0]) for check in self.checks if check.run for p in check.run[1].plots}
+        steps: dict[str, Callable[[], Check | None]] = {
+            f"Plots of the kind {kind.__name__}": partial(_check_plot, *found) for kind, found in examples.items()
+        }
+        steps |= {"Typesetting": _check_typesetting, "Help": _check_manual}
+        if future.exception():
+            steps = {"Loading the numerical libraries": future.result} | steps
+        for subject, step in steps.items():
+            if check := self_test.attempt(subject, step):
+                self._add(check)
+        self._progress.hide()
+        self.outcome.say(self_test.conclusion(self.checks), "good" if all(c.passed for c in self.checks) else "bad")
+        self.save.setEnabled(True)
+        self.completed.emit()
+
+    def _add(self, check: Check) -> None:
+        self.checks.append(check)
+        item = QTreeWidgetItem(self.list, ["✓ passed" if check.passed else "✕ FAILED", check.subject, check.finding])
+        item.setForeground(0, QColor(colours().good_text if check.passed else colours().failure_text))
+        item.setToolTip(2, tooltip(check.finding))
+        self.list.resizeColumnToContents(1)
+        self.list.scrollToItem(item)
+
+    def _save(self) -> None:
+        if path := choose_file_to_save(
+            self, "Save the record", Path.home() / "Betapoint self-test.txt", "Text (*.txt)"
+        ):
+            try:
+                save_record(self.checks, path)
+            except OSError as error:
+                self.outcome.say(f"Cannot save {path}: {reason_for(error)}. {self_test.conclusion(self.checks)}")
+
+
+def save_record(checks: list[Check], path: Path) -> None:
+    write_atomically(path, self_test.record(checks).encode("utf-8-sig"))
+
+
+def _check_plot(plot: plots.Plot, problem: Problem) -> Check:
+    from .plots import export
+    from .plots.grid import VIEWS
+
+    view = VIEWS[type(plot)]()
+    view.resize(400, 300)
+    view.show_plot(plot, problem)
+    view.grab()  # lays it out
+    picture, drawing, numbers = (export.content_of(suffix, view.canvas, view.rows()) for suffix in export.FORMATS)
+    view.deleteLater()
+    passed = picture.startswith(b"\x89PNG") and QSvgRenderer(drawing).isValid() and numbers.count(b"\n") > 1
+    return Check(
+        "", passed, f"drawn on the {QGuiApplication.platformName()} platform, and exported as PNG, SVG and CSV"
+    )
+
+
+def _check_typesetting() -> Check:
+    svg = svg_of(Inspection(load(example_files()[0])).typeset(0))
+    return Check("", svg is not None and QSvgRenderer(svg).isValid(), "the condition of the first example")
+
+
+def _check_manual() -> Check:
+    found = sum((MANUAL / page).is_file() for page in PAGES)
+    return Check("", found == len(PAGES), f"{found} of {len(PAGES)} pages are there")

@@ -1,0 +1,99 @@
+"""The examples solved with SciPy alone, sharing no code with the engine. Their recorded references come from here."""
+
+import numpy as np
+from scipy import optimize, special, stats
+
+NODES, WEIGHTS = special.roots_hermitenorm(60)
+WEIGHTS = WEIGHTS / WEIGHTS.sum()
+
+
+def expectation(function, dimension):
+    """Gauss–Hermite quadrature over independent standard normal arguments."""
+    values = function(*np.meshgrid(*[NODES] * dimension, indexing="ij", sparse=True))
+    for _ in range(dimension):
+        values = values @ WEIGHTS
+    return float(values)
+
+
+def nearest(margin, dimension):
+    found = optimize.minimize(
+        lambda u: u @ u, np.full(dimension, 0.1), constraints={"type": "eq", "fun": lambda u: margin(*u)}, tol=1e-12
+    )
+    return float(np.sqrt(found.fun))
+
+
+def lognormal(mean, cov):
+    return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
+
+
+def at_score(law, z):
+    return np.where(z < 0, law.ppf(special.ndtr(z)), law.isf(special.ndtr(-z)))
+
+
+def normal_correlation(a, b, rho):
+    def pearson(r):
+        product = expectation(lambda x, y: at_score(a, x) * at_score(b, r * x + np.sqrt(1 - r**2) * y), 2)
+        return (product - a.mean() * b.mean()) / (a.std() * b.std())
+
+    return optimize.brentq(lambda r: pearson(r) - rho, -0.95, 0.95)
+
+
+def beam():
+    def safe_load(span, modulus, stress):
+        return 4 * (1e-4 + 2e-5 * modulus) * (6e5 + 1e5 * stress) / (8 + 0.1 * span)
+
+    def given_the_rest(load, span, stress):
+        return special.ndtr(
+            ((10 + 2 * load) * (8 + 0.1 * span) / 4 / (6e5 + 1e5 * np.maximum(stress, -5.99)) - 1e-4) / 2e-5
+        )
+
+    return {
+        "pf": expectation(given_the_rest, 3),
+        "form": {"beta": nearest(lambda load, *rest: safe_load(*rest) - 10 - 2 * load, 4)},
+        "evaluate": {"safety_factor": safe_load(0, 0, 0) / 10},
+    }
+
+
+def slope():
+    cohesion, friction = lognormal(12, 0.25), stats.beta(7.5, 7.5, loc=22, scale=20)
+    wet, angle = stats.truncnorm(-0.4 / 0.15, 0.6 / 0.15, 0.4, 0.15), np.radians(26)
+    r, log_std = normal_correlation(cohesion, friction, -0.4), cohesion.args[0]
+
+    def stress_and_friction(phi, gamma, m):
+        return gamma * 3 * np.sin(angle) * np.cos(angle), (gamma - 9.81 * m) * 3 * np.cos(angle) ** 2 * np.tan(
+            np.radians(phi)
+        )
+
+    def needed_score(phi, gamma, m):
+        """Of the cohesion, given the score of the friction angle."""
+        needed = np.subtract(*stress_and_friction(at_score(friction, phi), 19 + 0.76 * gamma, at_score(wet, m)))
+        return (np.log(np.maximum(needed, 1e-300) / cohesion.median()) / log_std - r * phi) / np.sqrt(1 - r**2)
+
+    def margin(c, phi, gamma, m):
+        stress, friction_part = stress_and_friction(at_score(friction, phi), 19 + 0.76 * gamma, at_score(wet, m))
+        return at_score(cohesion, r * phi + np.sqrt(1 - r**2) * c) + friction_part - stress
+
+    stress, friction_part = stress_and_friction(32, 19, wet.mean())
+    return {
+        "pf": expectation(lambda *scores: special.ndtr(needed_score(*scores)), 3),
+        "form": {"beta": nearest(margin, 4)},
+        "evaluate": {"safety_factor": (12 + friction_part) / stress},
+    }
+
+
+def timber_joist():
+    strength, stiffness = lognormal(32, 0.25), lognormal(11_000, 0.13)
+    r, scale = normal_correlation(strength, stiffness, 0.8), 0.36 * np.sqrt(6) / np.pi
+    load = stats.gumbel_r(1.2 - np.euler_gamma * scale, scale)
+
+    def safe_load(f, e):
+        return np.minimum(f * 60 * 200**2 / 6 * 8 / 4000**2, 32 * 384 * e * 60 * 200**3 / 12 / (5 * 4000**4))
+
+    # The kink between the two modes needs an even, fine grid rather than a Gauss rule.
+    z = np.linspace(-8, 8, 801)
+    weights, x = stats.norm.pdf(z) * (z[1] - z[0]), z[:, None]
+    exceeded = load.sf(safe_load(at_score(strength, x), at_score(stiffness, r * x + np.sqrt(1 - r**2) * z)))
+    return {"pf": float(weights @ exceeded @ weights), "evaluate": {"safety_factor": safe_load(32, 11_000) / 1.2}}
+
+
+SOLUTIONS = {"beam": beam, "slope": slope, "timber-joist": timber_joist}
