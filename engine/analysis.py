@@ -66,6 +66,11 @@ def perform(task: Task, monitor: Monitor) -> Result:
     with load_numerics().limit(limits=1), np.errstate(all="ignore"):
         watch = Watch(monitor)
         result = METHODS[task.method].run(task.problem, task.settings, watch)
+    if (result.pf or 0) > 0.5:
+        result = replace(
+            result, summary=f"{result.summary} Failure is likelier than not: is the condition the right way round?"
+        )
+    result = replace(result, warnings=(*result.warnings, *task.problem.notices))
     verdict = judge(result, task.problem.project.target_beta)
     return replace(result, method=task.method, seconds=watch.seconds, verdict=verdict)
 

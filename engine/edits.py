@@ -1,5 +1,6 @@
 """Edits that touch several parts of a project, and must keep them in step. Each returns a new project."""
 
+import itertools
 from collections.abc import Collection, Mapping, Sequence
 from typing import TypeVar
 
@@ -76,11 +77,15 @@ def with_condition(project: Project, index: int, text: str) -> Project:
 
 
 def add_mode(project: Project) -> Project:
-    modes = shown_modes(project)
-    name = next(
-        name for n in range(len(modes) + 1, 2 * len(modes) + 2) if (name := f"mode{n}") not in mode_names(project)
+    project = project.replace(limit_states=shown_modes(project))
+    if mode_names(project) == ["failure"]:  # the name of a lone mode, which the user never saw
+        project = rename_mode(project, 0, "mode1")
+    names = mode_names(project)
+    name = next(name for n in itertools.count(len(names) + 1) if (name := f"mode{n}") not in names)
+    added = _with_modes(project, [*project.limit_states, LimitState(name=name)])
+    return (
+        added.replace(system=f"{added.system} or {name}") if added.system and added.system == project.system else added
     )
-    return _with_modes(project, [*modes, LimitState(name=name)])
 
 
 def remove_mode(project: Project, index: int) -> Project:

@@ -51,10 +51,19 @@ class Inspection:
         entry = self._inputs[name]
         unit = f" {entry.variable.unit}".rstrip()
         if not entry.uncertain:
-            return f"{name} is fixed at {number(entry.centre, 6)}{unit}"
+            return f"{name} is fixed at {number(entry.centre, 6)}{unit}."
         low, high = central_range(self._inputs, name)
         digits = int(np.clip(2.5 + math.log10(max(abs(low), abs(high)) / (high - low)), 3, 9)) if high > low else 3
-        return f"{name}: 90 % lie from {number(low, digits)} to {number(high, digits)}{unit}"
+        words = f"{name}: 90 % of values lie between {number(low, digits)} and {number(high, digits)}{unit}."
+        if entry.variable.truncate:
+            words += f" After the cut, the mean is {number(entry.centre, digits)}."
+        if entry.characteristic_value is not None:
+            words += f" Characteristic value {number(entry.characteristic_value, digits)}."
+        return words
+
+    def bare_modes(self) -> list[int]:
+        """Those with no comparison. They fail below zero, which a user who typed a utilisation did not mean."""
+        return [i for i, name in enumerate(mode_names(self.project)) if self._formulas and name in self._formulas.bare]
 
     def describe_mode(self, index: int) -> str:
         """'At the means: moment 20, capacity 60. Safe.'"""

@@ -140,7 +140,10 @@ def choose_file_to_save(parent: QWidget, title: str, suggested: Path, name_filte
     dialog.setDefaultSuffix(suggested.suffix.lstrip("."))
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
-    return chosen
+    if chosen is None or chosen.suffix.lower() == suggested.suffix:
+        return chosen
+    whole = chosen.with_name(chosen.name + suggested.suffix)  # it took the end of "beam v1.2" for a suffix
+    return choose_file_to_save(parent, title, whole, name_filter) if whole.exists() else whole
 
 
 def finish_typing() -> None:

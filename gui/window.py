@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QPaintEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QSplitter
+from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QScrollArea, QSplitter
 
 from ..engine import InputError, Progress
 from ..engine.frontend import METHODS, text
@@ -62,7 +62,10 @@ class MainWindow(QMainWindow):
 
     def run(self) -> None:
         finish_typing()
-        self.runner.start(self.document.project)
+        if refusal := self.variables.details.refusal():
+            self._show_refusal(InputError(refusal[0]))
+        else:
+            self.runner.start(self.document.project)
 
     def restyle(self) -> None:
         if hasattr(self, "menus"):
@@ -81,6 +84,8 @@ class MainWindow(QMainWindow):
         self.storage.settings.setValue("geometry", self.saveGeometry())
         self.storage.settings.setValue("splitter", self._sides.saveState())
         self.storage.settings.sync()
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
         self.runner.close()
         self.document.close()
         self.files.autosave.close()
@@ -102,8 +107,14 @@ class MainWindow(QMainWindow):
         steps.setStretchFactor(0, 3)
         steps.setStretchFactor(1, 1)
         steps.setSizes([385, 180])
+        # On a small screen, or with many modes, the first two steps scroll rather than crush the table.
+        self._scrolling = scrolling = QScrollArea(widgetResizable=True)
+        scrolling.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scrolling.setMinimumWidth(540)
+        scrolling.setWidget(steps)
         self._sides = QSplitter(childrenCollapsible=False, handleWidth=6)
-        self._sides.addWidget(holding(column((steps, 1), self.question)))
+        self._sides.addWidget(holding(column((scrolling, 1), self.question)))
         self._sides.addWidget(self.results)
         self._sides.setStretchFactor(0, 2)
         self._sides.setStretchFactor(1, 3)
@@ -124,7 +135,8 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._show_title)
         self.document.history.cleanChanged.connect(self._show_title)
         self.document.replaced.connect(self.runner.abandon)
-        self.document.replaced.connect(lambda: self.status.show_text(""))
+        self.document.changed.connect(self._forget_status)
+        self.document.replaced.connect(self._forget_status)
         self.files.saved.connect(self._show_saved)
         self.failure.variable_wanted.connect(self.variables.add_variable)
         self.question.run_or_stop.connect(lambda: self.runner.stop() if self.runner.running else self.run())
@@ -139,6 +151,17 @@ class MainWindow(QMainWindow):
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.document.name.replace('[*]', '')}[*] – Betapoint")
         self.setWindowModified(self.document.modified)
+
+    def _forget_status(self) -> None:
+        """All but what it says about the run, which holds its seed."""
+        self.status.show_text("Running…" if self.runner.running else self._about_run())
+
+    def _about_run(self) -> str:
+        if self.results.run is None or not (result := self.results.run.result).method:
+            return ""
+        ending = "stopped after" if any(warning.code == "stopped" for warning in result.warnings) else "finished in"
+        seed = "" if result.seed is None else f" Seed {result.seed}."
+        return f"{METHODS[result.method].label} {ending} {text.duration(result.seconds)}.{seed}"
 
     def _show_saved(self, path: Path) -> None:
         self._show_title()
@@ -162,11 +185,8 @@ class MainWindow(QMainWindow):
             self.results.show_run(run, running=True)
 
     def _show_finished(self, run: Run) -> None:
-        result = run.result
         self.results.show_run(run)
-        ending = "stopped after" if any(w.code == "stopped" for w in result.warnings) else "finished in"
-        seed = "" if result.seed is None else f" Seed {result.seed}."
-        self.status.show_text(f"{METHODS[result.method].label} {ending} {text.duration(result.seconds)}.{seed}")
+        self._forget_status()
 
     def _show_refusal(self, error: InputError) -> None:
         fault = error.faults[0]
@@ -174,6 +194,7 @@ class MainWindow(QMainWindow):
         cards = {"variables": self.variables, "correlations": self.variables, "analysis": self.question}
         card = cards.get(fault.section, self.failure)
         (card if self.document.project.variables else self.variables).go_to(fault)  # type: ignore[attr-defined]
+        self._scrolling.ensureWidgetVisible(self.focusWidget() or card)
 
 
 def _dropped_file(content: QMimeData) -> Path | None:

@@ -85,6 +85,8 @@ def _number(text: str) -> Markup:
     if not exponent:
         return Markup(f"<mn>{mantissa}</mn>", _ATOM, leads_with_digit=True)
     power = f"<msup><mn>10</mn><mn>{exponent.lstrip('+')}</mn></msup>"
+    if mantissa == "1":
+        return Markup(power, _POWER, leads_with_digit=True)
     return Markup(_row(f"<mn>{mantissa}</mn>", _operator("×"), power), _PRODUCT, leads_with_digit=True)
 
 

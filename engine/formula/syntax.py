@@ -10,6 +10,7 @@ from typing import TypeVar
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from ..text import shortened
+from ..typed_numbers import as_typed, readings
 
 MAX_NESTING = 100
 RESERVED = ("and", "or", "not", "if", "pi", "π")
@@ -183,10 +184,17 @@ def _explain(error: UnexpectedToken, text: str, start: str) -> FormulaError:
         return FormulaError(f"something is missing after '{shortened(token or text[slice(*span)])}'.", span)
     if token == "=":
         return FormulaError("'=' does not compare. Use <, <=, > or >=, as in load > strength.", span)
+    typed = re.finditer(r"[0-9][0-9,.\s]*[0-9]", text)
+    digits = next((number for number in typed if number.start() < span[0] < number.end()), None)
+    if digits and (choices := tuple(map(as_typed, readings(digits[0])))):
+        message = f"in a formula, write {' or '.join(choices)}: with no spaces, and decimals with a point."
+        return FormulaError(message, digits.span(), replacements=choices)
     if token == ",":
         return FormulaError("a comma only separates arguments. In a formula, write decimals with a point: 1.5.", span)
     if token.type in ("NAME", "NUMBER", "OPEN") and "SCALE" in error.expected:
         hint = " Write 'and' and 'or' in lower case." if token.lower() in ("and", "or") else " To multiply, write *."
+        if token.type == "NAME" and re.search(r"[0-9]\s+$", text[: span[0]]) and token.lower() not in ("and", "or"):
+            hint += " If it is a unit, leave it out."
         return FormulaError(f"an operator is missing before '{shortened(token)}'.{hint}", span)
     if token.type in ("AND", "OR", "NOT") and "NAME" in error.expected:
         return FormulaError(f"'{token}' is a reserved word and cannot stand here.", span)

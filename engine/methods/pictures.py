@@ -75,15 +75,15 @@ def drivers(importance: Mapping[str, float]) -> str:
     return f"{listed(ranked[:needed])} drive{'s' * (needed == 1)} the result."
 
 
-def response_density(problem: Problem, response: str | None, distribution: StreamedDistribution) -> Density:
-    is_margin = response is None
-    atoms = distribution.atoms()
+def response_density(label: str, distribution: StreamedDistribution, margin_of: str | None = None) -> Density:
+    """`margin_of` is None for a definition. For a margin it is the name of its mode, or empty if there is only one."""
+    is_margin, atoms = margin_of is not None, distribution.atoms()
     x, y = atoms or distribution.histogram(reaching=0.0 if is_margin else None)
     return Density(
-        title=f"{'Probabilities' if atoms else 'Density'} of {response or problem.margin_label}",
+        title=f"{'Probabilities' if atoms else 'Density'} of {label}",
         group="Densities",
         overview=True,
-        x_label=response or "Margin",
+        x_label=label if not is_margin else f"Margin of {margin_of}" if margin_of else "Margin",
         x=x,
         y=y,
         discrete=atoms is not None,
@@ -92,11 +92,11 @@ def response_density(problem: Problem, response: str | None, distribution: Strea
     )
 
 
-def distribution_function(problem: Problem, response: str | None, distribution: StreamedDistribution) -> Chart:
+def distribution_function(x_label: str, distribution: StreamedDistribution) -> Chart:
     return Chart(
-        title=f"Distribution function of {response or problem.margin_label}",
+        title="Distribution function",
         group="Densities",
-        x_label=response or "Margin",
+        x_label=x_label,
         y_label="Probability of less",
         curves=(Curve("Distribution function", *distribution.distribution_function()),),
     )
@@ -125,7 +125,7 @@ def convergence(samples: Array, estimates: Array, band: tuple[Array, Array], tar
         group="Convergence",
         overview=True,
         x_label=f"Samples{per_name}",
-        y_label=f"Pf × {power_of_ten(-exponent)}" if unit < 1 else "Pf",
+        y_label=f"Pf (in {power_of_ten(exponent)})" if unit < 1 else "Pf",
         curves=(Curve("Estimate", samples / per, estimates / unit, (band[0] / unit, band[1] / unit)),),
         levels=() if target_beta is None else (Mark("target", pf_of(target_beta) / unit),),
         y_range=(max(0.0, low - 0.2 * (high - low)) / unit, min(1.0, high + 0.2 * (high - low)) / unit),

@@ -25,6 +25,8 @@ class Formulas:
         self._broken: set[str] = set()  # definitions at fault: what uses them gets no second message
         self.program = self._compiler.program
         self.faults: list[Fault] = []
+        self.left_out: list[str] = []  # modes that the system does not name
+        self.bare: set[str] = set()  # modes that are an expression with no comparison
         self.trees: dict[str, Node] = {}  # of the definitions, each after those that it uses
         self.definitions = self._compile_definitions()
         self.modes = self._compile_modes()
@@ -93,7 +95,10 @@ class Formulas:
                 try:
                     tree = parse(text)
                     if self._broken.isdisjoint(names_in(tree)):
-                        modes[name] = self._compiler.condition(tree, f"the condition {shortened(text.strip())}")
+                        origin = f"the condition {shortened(text.strip())}"
+                        modes[name] = self._compiler.condition(tree, origin)
+                        if not isinstance(self._compiler.term(tree, origin), Condition):
+                            self.bare.add(name)
                 except FormulaError as error:
                     self.faults.append(as_fault(error, where, text, "limit_states", index, "fails_when"))
         return modes
@@ -109,7 +114,9 @@ class Formulas:
             fold(tree, _refuse_arithmetic)
             compiler = Compiler((), "failure mode", self.program)
             compiler.named.update(self.modes)
-            return compiler.condition(tree)
+            system = compiler.condition(tree)
+            self.left_out = [mode for mode in self.modes if mode not in names_in(tree)]
+            return system
         except FormulaError as error:
             error.unknown_name = None  # a new variable would not help
             self.faults.append(as_fault(error, "System", text, "system"))

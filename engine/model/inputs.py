@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from ..arrays import Value, times
 from ..faults import Fault, InputError
@@ -65,6 +66,11 @@ class Input:
         with np.errstate(all="ignore"):
             mean = self.at_means.moments[0]
             return np.float64(mean if np.isfinite(mean) else self.at_means.from_normal(0.0))
+
+    @property
+    def characteristic_value(self) -> float | None:
+        fractile = self.variable.characteristic
+        return None if fractile is None else float(self.at_means.from_normal(scipy.special.ndtri(fractile)))
 
     def parameters(self, x: Values) -> dict[str, Value]:
         return dict(zip(self._slots, self._program.run(x, *self._slots.values()), strict=True))

@@ -1,6 +1,5 @@
 """A compiled project: all that a method sees. Points go in and margins come out, whole arrays at a time."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,8 @@ from ..arrays import Array, spread
 from ..faults import Fault, InputError, did_you_mean
 from ..formula.compiler import Condition
 from ..formula.syntax import parse
-from ..text import count, shortened
+from ..result import Notice
+from ..text import count, listed, shortened
 from .formulas import Formulas
 from .inputs import Input, compile_inputs
 from .joint import Joint
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
     failed: Array  # an undefined margin counts as a failure
     undefined: Array
     response: Array
-    modes: dict[str, Array]  # where each mode fails, if there are several
+    modes: dict[str, tuple[Array, Array]]  # if there are several: where each fails, and its margin
 
 
 class Assessment(NamedTuple):
@@ -53,6 +53,13 @@ class Problem:
     @property
     def variables(self) -> list[Input]:
         return sorted(self.joint.inputs.values(), key=lambda entry: entry.index)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Warnings about the problem itself, whatever the method."""
+        left_out = self._formulas.left_out
+        message = f"The combination of modes leaves out {listed(left_out)}, which therefore does not count as failure."
+        return [Notice("mode_left_out", message)] if left_out else []
 
     @property
     def width(self) -> int:
@@ -99,7 +106,7 @@ class Problem:
         slots.append(failure.margin if response is None else self._formulas.value_of(response))
         margin, truth, *rest, values = (spread(value, samples) for value in self._program.run(x, *slots))
         undefined = np.isnan(margin)
-        by_mode = {name: rest[2 * i + 1] | np.isnan(rest[2 * i]) for i, name in enumerate(modes)}
+        by_mode = {name: (rest[2 * i + 1] | np.isnan(rest[2 * i]), rest[2 * i]) for i, name in enumerate(modes)}
         return Outcome(truth | undefined, undefined, values, by_mode)
 
     def values_at(self, point: Values) -> dict[str, float | bool]:
@@ -124,15 +131,14 @@ class Problem:
         for entry in self.variables:
             entry.prepare_gradients()
 
-    @cached_property
-    def margin_label(self) -> str:
+    def margin_label(self, mode: str | None = None) -> str:
         """'capacity − moment', where the margin is as simple as that."""
-        if len(self.project.limit_states) == 1:
-            text = self.project.limit_states[0].fails_when
-            tree = parse(text)
-            if tree.text in ("<", "<=", ">", ">=") and all(side.kind in ("name", "number") for side in tree.children):
-                sides = [side.text for side in tree.children][:: 1 if "<" in tree.text else -1]
-                return shortened(" − ".join(sides).removesuffix(" − 0"), 40)
+        if mode is None and len(self.modes) > 1:
+            return "the combined margin"
+        tree = parse(self.project.limit_states[self.modes.index(mode) if mode else 0].fails_when)
+        if tree.text in ("<", "<=", ">", ">=") and all(side.kind in ("name", "number") for side in tree.children):
+            sides = [side.text for side in tree.children][:: 1 if "<" in tree.text else -1]
+            return shortened(" − ".join(sides).removesuffix(" − 0"), 40)
         return "the margin"
 
     def _condition(self, mode: str | None) -> Condition:

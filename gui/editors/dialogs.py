@@ -43,6 +43,13 @@ class EditDialog(QDialog):
         top = [Label(introduction, "muted", wrap=True)] if introduction else []
         self.setLayout(column(*top, (self.form, 1), self.message, self.buttons, margins=(14, 12, 14, 12), spacing=10))
 
+    def open(self) -> None:
+        first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole)
+        if first and (editor := first.widget()):
+            editor.setFocus()
+        self.buttons.button(_Button.Ok).setDefault(True)
+        super().open()
+
     def edited(self) -> Project:
         raise NotImplementedError
 
@@ -91,7 +98,9 @@ class SettingsDialog(EditDialog):
             editor.setAccessibleName(info.label)
             self.form.addRow(label, editor)
         self._fill(document.project.analysis.settings)
-        self.buttons.addButton(_Button.RestoreDefaults).clicked.connect(lambda: self._fill({}))
+        restore = self.buttons.addButton(_Button.RestoreDefaults)
+        restore.setAutoDefault(False)
+        restore.clicked.connect(lambda: self._fill({}))
 
     def edited(self) -> Project:
         given = {info.key: value for info in self._infos if (value := self._read(info)) not in (None, info.default)}

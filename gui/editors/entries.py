@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 from ...engine import InputError
@@ -46,6 +47,13 @@ def replacement_remedies(fault: Fault, retype: Callable[[str], object]) -> list[
     ]
 
 
+def is_history_shortcut(event: QEvent) -> bool:
+    """Whether Qt is asking a text box if it wants Undo or Redo for itself."""
+    keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+    asking = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+    return asking and any(map(event.matches, keys))  # type: ignore[attr-defined]
+
+
 class Field(QLineEdit):
     """A line that is handed over on Enter or on leaving it, and only if it was changed."""
 
@@ -67,8 +75,12 @@ class Field(QLineEdit):
     def mark(self, wrong: bool) -> None:
         restate(self, wrong=wrong)
 
+    def event(self, event: QEvent) -> bool:
+        """With nothing being typed here, Undo is the project's."""
+        return False if is_history_shortcut(event) and not self.isModified() else super().event(event)
+
     def _hand_over(self) -> None:
         if self.isModified():
             typed = self.text()
-            self.setText(typed)  # forgets its own history, so that Undo reaches the project's
+            self.setText(typed)  # no longer modified
             self.committed.emit(typed)

@@ -57,6 +57,7 @@ class FailureCard(Card):
         super().__init__()
         self._document = document
         self._current = 0  # the mode that is typeset
+        self._written: tuple[list[str], str | None] = ([], None)  # the last combination, and the modes it was for
         self.definitions = DefinitionsEdit()
         self.rows: list[ModeRow] = []
         self._rows_layout = column(spacing=3)
@@ -163,6 +164,12 @@ class FailureCard(Card):
         self._show_current_mode()
         if faults:
             self._say(faults[0].message, "hint" if faults[0].missing else "bad", self._remedies(faults[0]))
+        elif bare := inspection.bare_modes():
+            formula = inspection.project.limit_states[bare[0]].fails_when.partition("#")[0].rstrip()
+            remedies: list[Remedy] = [
+                (f"Add {end}", partial(self._append, bare[0], len(formula), f" {end}")) for end in ("< 0", "> 1")
+            ]
+            self._say(f"{text.shortened(formula, 24)} has no comparison, so it fails below zero.", "caution", remedies)
         else:
             self._say("", "hint", [])
 
@@ -186,6 +193,10 @@ class FailureCard(Card):
             editor, line = self._place_of(fault)
             editor.cursor_over(line, (0, len(fault.text))).insertText(mended)
 
+    def _append(self, index: int, at: int, words: str) -> None:
+        if self._document.settled:
+            self.rows[index].condition.cursor_over(0, (at, at)).insertText(words)
+
     def _edit_definitions(self, typed: str) -> None:
         lines = typed.split("\n") if typed else []
         self._document.edit(self._document.project.replace(definitions=lines), "typing", typing_in="definitions")
@@ -198,7 +209,11 @@ class FailureCard(Card):
 
     def _choose_system(self, kind: int) -> None:
         project = self._document.project
-        system = (None, edits.parallel_system(project), " or ".join(mode_names(project)))[kind]
+        if self._system_row.isVisible():
+            self._written = mode_names(project), project.system
+        names, written = self._written
+        custom = written if names == mode_names(project) else " or ".join(mode_names(project))
+        system = (None, edits.parallel_system(project), custom)[kind]
         self._document.edit(project.replace(system=system), "combining the modes")
 
     def _add_mode(self) -> None:

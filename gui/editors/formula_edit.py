@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterable
 
 from PySide6.QtCore import QEvent, QMimeData, QStringListModel, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence, QSyntaxHighlighter, QTextCharFormat, QTextCursor
+from PySide6.QtGui import QColor, QFont, QKeyEvent, QSyntaxHighlighter, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QCompleter, QPlainTextEdit, QTextEdit
 
 from ...engine.frontend import FUNCTIONS, words
 from ..theme import code_font, colours
+from .entries import is_history_shortcut
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
@@ -101,12 +102,10 @@ class FormulaEdit(QPlainTextEdit):
         return cursor
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent):
-            history_keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
-            if event.type() == QEvent.Type.ShortcutOverride and any(map(event.matches, history_keys)):
-                return False
-            if event.type() == QEvent.Type.KeyPress and self._completion_key(event):
-                return True
+        if is_history_shortcut(event):
+            return False
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._completion_key(event):
+            return True
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -8,9 +8,18 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from ...engine import InputError, Variable
-from ...engine.frontend import FAMILIES, LABELS, as_typed, edits, given_parameters, readings, text, variable_edits
+from ...engine.frontend import (
+    FAMILIES,
+    LABELS,
+    Fault,
+    as_typed,
+    edits,
+    given_parameters,
+    readings,
+    variable_edits,
+)
 from ..document import Document
-from ..widgets import Label, named
+from ..widgets import Label, Remedy, named
 from .entries import Field, as_share, entry_text, read_entry, read_number, replacement_remedies
 
 _IN_THE_TABLE = ("value", "mean", "std", "cov")
@@ -28,8 +37,8 @@ _OPTIONS = {
     "truncate_high": ("Cut above", "no", "Truncate: leave out higher values. The parameters are those before the cut."),
     "shift": ("Starts at", "0", "Shift: a lower bound other than zero. The mean includes it."),
     "characteristic": (
-        "Char. value",
-        "fractile",
+        "Char. fractile",
+        "in %",
         "The fractile of the characteristic value, such as 5 %. FORM then gives a partial factor.",
     ),
 }
@@ -41,12 +50,16 @@ class VariableDetails(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._row = document, -1
+        # Text that the project cannot hold, by variable and field. It waits here to be mended, and blocks the run.
+        self._refused: dict[tuple[str, str], tuple[str, Fault]] = {}
+        document.replaced.connect(self._refused.clear)
         self._shown: list[str] | None = None
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
         self._grid.setHorizontalSpacing(5)
         self.form = named(QComboBox(), "How the variable is given")
+        self.form.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.form.activated.connect(self._choose_form)
         self._labels = {"form": Label("Given by", "muted")}
         self.fields: dict[str, Field] = {}
@@ -56,7 +69,7 @@ class VariableDetails(QWidget):
             self._labels[key], self.fields[key] = Label(label, "muted"), Field(label, hint, placeholder)
             self._labels[key].setToolTip(hint)
             self.fields[key].setMinimumWidth(56)
-            self.fields[key].committed.connect(partial(self.enter, key))
+            self.fields[key].committed.connect(lambda typed, key=key: self._enter(self._row, key, typed))
         for widget in self._widgets():
             widget.setParent(self)
             widget.hide()
@@ -71,7 +84,12 @@ class VariableDetails(QWidget):
         if variable is None:
             return
         self.form.clear()
-        self.form.addItems([text.listed([LABELS[key] for key in form]) for form in variable_edits.forms_of(variable)])
+        self.form.addItems(
+            [
+                ", ".join(LABELS[key].removeprefix("standard ") for key in form)
+                for form in variable_edits.forms_of(variable)
+            ]
+        )
         if variable_edits.form_of(variable):
             self.form.setCurrentIndex(variable_edits.forms_of(variable).index(variable_edits.form_of(variable)))
         inspection, given = self._document.inspection, given_parameters(variable)
@@ -81,44 +99,41 @@ class VariableDetails(QWidget):
         shown["characteristic"] = entry_text(variable.characteristic, percent=True)
         shown["observations"] = "; ".join(map(as_typed, variable.observations or ()))
         for key, field in self.fields.items():
-            field.show_text(shown.get(key, ""))
-            field.mark(key in wrong)
+            refused = self._refused.get((variable.name, key))
+            field.show_text(refused[0] if refused else shown.get(key, ""))
+            field.mark(key in wrong or refused is not None)
 
-    def enter(self, key: str, typed: str) -> None:
-        variable = self._variable()
-        if variable is None:
+    def refusal(self) -> tuple[Fault, list[Remedy]] | None:
+        """The first text that is waiting to be mended."""
+        for row, variable in enumerate(self._document.project.variables):
+            for key in _keys_for(variable) if self._refused else ():
+                if refused := self._refused.get((variable.name, key)):
+                    fault = replace(refused[1], section="variables", index=row, key=key)
+                    remedies = replacement_remedies(fault, partial(self._enter, row, key))
+                    return fault, [*remedies, ("Drop what I typed", partial(self._enter, row, key, None))]
+        return None
+
+    def _enter(self, row: int, key: str, typed: str | None) -> None:
+        if not 0 <= row < len(self._document.project.variables):
             return
-        self.remark.emit("", "hint", [])
+        variable = self._document.project.variables[row]
+        self._refused.pop((variable.name, key), None)
         try:
-            if key == "observations":
-                variable = variable.replace(observations=_read_observations(typed) or None)
-            elif key == "characteristic":
-                fractile = read_number(typed, "Fractile")
-                variable = variable.replace(characteristic=fractile and as_share(fractile, typed))
-            else:
-                variable = variable_edits.with_parameter(variable, key, read_entry(typed))
+            self._apply(row, variable if typed is None else _with_typed(variable, key, typed))
         except InputError as error:
-            fault = error.faults[0]
-            self.fields[key].setModified(True)  # keeps the text for mending
-            self.fields[key].mark(True)
-            self.remark.emit(fault.message, "bad", replacement_remedies(fault, partial(self._retype, key)))
-            return
-        self._apply(variable)
-
-    def _retype(self, key: str, typed: str) -> None:
-        self.fields[key].setText(typed)
-        self.enter(key, typed)
+            fault = replace(error.faults[0], message=f"Variable {variable.name}, {error.faults[0].message}")
+            self._refused[variable.name, key] = typed or "", fault
+        self.show_row(self._row)
+        self.remark.emit("", "hint", [])
 
     def _choose_form(self, index: int) -> None:
         variable, inspection = self._variable(), self._document.inspection
         if variable and (form := variable_edits.forms_of(variable)[index]) != variable_edits.form_of(variable):
-            self._apply(
-                variable_edits.with_form(variable, form, inspection.moments.get(variable.name) if inspection else None)
-            )
+            moments = inspection.moments.get(variable.name) if inspection else None
+            self._apply(self._row, variable_edits.with_form(variable, form, moments))
 
-    def _apply(self, variable: Variable) -> None:
-        self._document.edit(edits.with_variable(self._document.project, self._row, variable), "editing a parameter")
-        self.show_row(self._row)
+    def _apply(self, row: int, variable: Variable) -> None:
+        self._document.edit(edits.with_variable(self._document.project, row, variable), "editing a parameter")
 
     def _variable(self) -> Variable | None:
         variables = self._document.project.variables
@@ -148,6 +163,15 @@ class VariableDetails(QWidget):
             widget.setVisible(widget in wanted)
 
 
+def _with_typed(variable: Variable, key: str, typed: str) -> Variable:
+    if key == "observations":
+        return variable.replace(observations=_read_observations(typed) or None)
+    if key == "characteristic":
+        fractile = read_number(typed, "fractile")
+        return variable.replace(characteristic=fractile and as_share(fractile, typed))
+    return variable_edits.with_parameter(variable, key, read_entry(typed))
+
+
 def _keys_for(variable: Variable) -> list[str]:
     family = FAMILIES.get(variable.distribution)
     if family is None:
@@ -174,7 +198,10 @@ def _read_observations(typed: str) -> list[float]:
             values.append(numbers[0])
         elif piece[0].strip():
             try:
-                read_number(piece[0], f"Value {len(values) + 1}")
+                read_number(piece[0], f"value {len(values) + 1}")
             except InputError as error:
-                raise InputError(replace(error.faults[0], text=typed, span=piece.span())) from None
+                hint = " Separate values with semicolons." * (not error.faults[0].replacements)
+                raise InputError(
+                    replace(error.faults[0], message=error.faults[0].message + hint, text=typed, span=piece.span())
+                ) from None
     return values

@@ -133,8 +133,8 @@ class VariableModel(SheetModel):
 
     def _as_cov(self, row: int, number: float, typed: str) -> float:
         share = as_share(number, typed)
-        if share != number and number < 5:  # as a plain ratio it would be large, but possible
-            other = as_typed(number, percent=True)
+        if "%" not in typed and 0.5 <= number < 5:  # possible both as a ratio and in per cent
+            other = as_typed(number, percent=True) if share != number else f"{typed} %"
             remedy = (f"Make it {other}", lambda: self.enter([(row, KEYS.index("cov"), other)]))
             self.remark.emit(f"The CoV {typed} was read as {text.percent(share)}.", "caution", [remedy])
         return share
@@ -144,7 +144,10 @@ class VariableModel(SheetModel):
 
     def _text(self, variable: Variable, key: str, editing: bool) -> str:
         if key == "distribution":
-            return FAMILIES[variable.distribution].label if variable.distribution in FAMILIES else variable.distribution
+            label = (
+                FAMILIES[variable.distribution].label if variable.distribution in FAMILIES else variable.distribution
+            )
+            return f"{label}, cut" if variable.truncate and not editing else label
         if key not in MOMENTS:
             return getattr(variable, key)
         entry = _given(variable, key)

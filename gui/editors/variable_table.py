@@ -115,7 +115,9 @@ class VariableTable(Sheet):
             widest = max(
                 metrics.horizontalAdvance(self.cells.data(self.cells.index(row, column)) or "") for row in rows
             )
-            self.setColumnWidth(column, round(max(width * em, min(widest + 12, 11 * em))))
+            self.setColumnWidth(
+                column, round(max(width * em, min(widest + (26 if column == _DISTRIBUTION else 12), 11 * em)))
+            )
 
     def _cell_clicked(self, index: QModelIndex) -> None:
         if index.column() == 0 and index.row() == self.cells.rowCount() - 1:

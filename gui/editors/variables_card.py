@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedWidget
 
 from ...engine.frontend import FAMILIES, Fault, edits, variable_edits
 from ..document import Document
-from ..widgets import Card, ElidedLabel, Label, MessageBar, Remedy, Tabs, Tone, column, holding, row
+from ..widgets import Card, Label, MessageBar, Remedy, Tabs, Tone, column, holding, row
 from .correlation_table import CorrelationModel
 from .entries import read_entry, replacement_remedies
 from .sheet import Sheet
@@ -22,6 +22,7 @@ _FIRST_STEP = (
     "Type a name in the table, then Tab on to its distribution, mean and standard deviation. "
     "Or paste rows from a spreadsheet."
 )
+_PREVIEW_HEIGHT = 76
 _ABOUT_CORRELATION = "Pearson coefficients, between −1 and 1. Zero means independent."
 
 
@@ -37,16 +38,17 @@ class VariablesCard(Card):
         self.correlations = Sheet(CorrelationModel(document), "Correlation matrix")
         self.correlations.horizontalHeader().setDefaultSectionSize(64)
         self.message = MessageBar()
-        self.caption = ElidedLabel()
+        self.caption = Label(role="muted", wrap=True)
         self._invitation = Label(_FIRST_STEP, "muted", wrap=True)
-        for label in (self._invitation, self.caption):
-            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._preview_place = column((self._invitation, 1), self.caption, spacing=0)
+        self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._preview_place = column((self._invitation, 1))
         below = holding(row((self._preview_place, 1), column(self.details, None), spacing=10))
-        below.setFixedHeight(4 * self.details.fields["shift"].sizeHint().height() + 12)
-        self.details.setFixedWidth(34 * self.fontMetrics().horizontalAdvance("0"))
+        self._preview_place.addStrut(200)
+        self._invitation.setMinimumHeight(_PREVIEW_HEIGHT)
+        self.table.setMinimumHeight(5 * self.table.verticalHeader().defaultSectionSize() + 4)
+        self.details.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("0"))
         self._pages = QStackedWidget()
-        self._pages.addWidget(holding(column((self.table, 1), below, spacing=7)))
+        self._pages.addWidget(holding(column((self.table, 1), below, self.caption, spacing=5)))
         self._pages.addWidget(holding(column((self.correlations, 1), Label(_ABOUT_CORRELATION, "muted", wrap=True))))
         self.body.addLayout(row(Label("1  What is uncertain?", "heading"), None, self.tabs))
         self.body.addWidget(self._pages, 1)
@@ -67,6 +69,7 @@ class VariablesCard(Card):
         if self._preview is None:
             self._preview = DensityPreview()
             self._preview.hide()
+            self._preview.setFixedHeight(_PREVIEW_HEIGHT)
             self._preview_place.insertWidget(0, self._preview, 1)
 
     def go_to(self, fault: Fault) -> None:
@@ -91,6 +94,7 @@ class VariablesCard(Card):
         self._remark = None
         self.tabs.setCurrentIndex(0)
         self.table.go_to(0)
+        self.table.setFocus()
         self._show_current()
 
     def _show_current(self) -> None:
@@ -99,7 +103,7 @@ class VariablesCard(Card):
         self.details.show_row(current)
         self.details.setVisible(variable is not None)
         density = inspection.density(variable.name) if inspection and variable else None
-        self.caption.show_text(inspection.describe_variable(variable.name) if inspection and variable else "")
+        self.caption.setText(inspection.describe_variable(variable.name) if inspection and variable else "")
         family = FAMILIES.get(variable.distribution) if variable else None
         self._invitation.setText(family.use if family else "" if variable else _FIRST_STEP)
         self._invitation.setVisible(density is None)
@@ -124,7 +128,9 @@ class VariablesCard(Card):
     def _show_message(self) -> None:
         inspection, current = self._document.inspection, self.table.currentIndex().row()
         faults = inspection.faults_in("variables", "correlations") if inspection else []
-        if self._remark:
+        if refusal := self.details.refusal():
+            self.message.say(refusal[0].message, "bad", refusal[1])
+        elif self._remark:
             self.message.say(*self._remark)
         elif faults:
             fault = min(faults, key=lambda fault: (fault.missing, fault.index != current))

@@ -45,7 +45,13 @@ class Axis(pg.AxisItem):
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         largest = max(map(abs, values), default=0.0)
         digits = min(15, max(1, math.ceil(math.log10(largest / spacing)) + 1)) if largest and spacing else 1
-        return [text.number(0.0 if abs(value) < 1e-6 * spacing else value, digits) for value in values]
+        values = [0.0 if abs(value) < 1e-6 * spacing else value for value in values]
+        if 1e-4 <= largest < 2e6:
+            return [text.number(value, digits) for value in values]
+        # There is no room for × 10⁷.
+        return [
+            text.for_spreadsheets(text.scientific(v, digits, trim=True)).replace("-", "−") if v else "0" for v in values
+        ]
 
 
 class _LineLabel(pg.InfLineLabel):
@@ -117,12 +123,13 @@ class Canvas(pg.PlotWidget):
         line = self.add(pg.InfiniteLine(value, 90 if vertical else 0, pen(colour, 2 if vertical else 1, not vertical)))
         _LineLabel(line, label, colour, vertical, before)
 
-    def set_legend(self, entries: Sequence[tuple[Any, str]]) -> None:
+    def set_legend(self, entries: Sequence[tuple[Any, str]], on_left: bool = False) -> None:
         if self.plotItem.legend is None:
             if not entries:
                 return
-            self.plotItem.addLegend(offset=(-4, 4), verSpacing=-7).setZValue(100)
+            self.plotItem.addLegend(verSpacing=-7).setZValue(100)
         legend = self.plotItem.legend
+        legend.setOffset((4 if on_left else -4, 4))
         legend.clear()
         legend.setBrush(tinted(colours().card, 0.88))
         legend.setLabelTextColor(colours().muted)

@@ -40,6 +40,7 @@ class DensityPreview(Canvas):
         super().__init__()
         self.setAccessibleName("Density of the selected variable")
         self.plotItem.hideAxis("left")
+        self.plotItem.layout.setContentsMargins(16, 0, 16, 0)  # for the first and last labels
         self.box.setMouseEnabled(False, False)
 
     def show_plot(self, plot: plots.Density) -> None:

@@ -42,7 +42,7 @@ class PlaneView(PlotView[plots.Plane]):
         self.canvas.plotItem.showAxis("left", not self._flat)
         self._show_choices(plot)
         legend = [*self._draw_limit_state(), *self._draw_samples(plot), *self._draw_search(plot)]
-        self.canvas.set_legend(legend if self.roomy else [])
+        self.canvas.set_legend(legend if self.roomy else [], on_left=plot.through[self.slice.pair[0]] > 0)
 
     def reset_view(self) -> None:
         """Equal scales on both axes, so that the circle is round."""
@@ -122,6 +122,7 @@ class PlaneView(PlotView[plots.Plane]):
         self._contour: list[Any] = list(contours.lines(0))
         lines = [self.canvas.add(pg.PlotCurveItem(*line.T, pen=pen(failure, 2))) for line in self._contour[:40]]
         self._failure_label = self.canvas.add_text("failure", 0, 0, failure)
+        self._failure_label.fill = pg.mkBrush(tinted(colours().card, 0.75))
         return [(lines[0], "limit state")] if lines else []
 
     def _place_failure_label(self, x_range: np.ndarray, y_range: np.ndarray) -> None:
@@ -130,8 +131,6 @@ class PlaneView(PlotView[plots.Plane]):
         x, y = (a[::3, ::3].ravel() for a in np.meshgrid(grid.x, grid.y, indexing="ij"))
         fails = grid.margin[::3, ::3].ravel() < 0
         inside = (abs(x - x_range.mean()) < 0.38 * np.ptp(x_range)) & (abs(y - y_range.mean()) < 0.42 * np.ptp(y_range))
-        if self.roomy:
-            inside &= (x < x_range.mean()) | (y < y_range.mean())  # the legend's corner
         places = np.flatnonzero(fails & inside)
         self._failure_label.setVisible(bool(len(places)))
         if len(places):

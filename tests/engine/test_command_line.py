@@ -41,7 +41,7 @@ def test_another_method_leaves_the_old_settings_behind(file, capsys):
     assert main(["run", file, "--method", "form"]) == 0
     shown = capsys.readouterr().out
     assert "β = 2.944" in shown
-    assert "Below the target" in shown
+    assert "below the target" in shown
     assert "[bold]Beam" in shown
     assert "\x1b" not in shown
 

@@ -181,3 +181,9 @@ def test_only_supported_digits_are_shown(pf, interval, shown):
 )
 def test_bad_settings(given, words):
     assert words in refusal(beam(), "monte_carlo", **given)
+
+
+def test_a_mode_that_the_system_leaves_out_is_named():
+    result = sample(project({"a": "x > 2", "b": "y > 1"}, **TWO).replace(system="a"))
+    assert codes(result) == ["mode_left_out"]
+    assert "leaves out b" in result.warnings[0].message

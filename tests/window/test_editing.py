@@ -99,7 +99,9 @@ def test_bounds_native_parameters_and_truncation_beside_the_preview(user):
         Variable(name="X", **var("uniform", lower=2, upper=8, truncate=(None, 4), characteristic=0.05)),
     )
     assert (user.cell(0, "mean"), user.cell(0, "std")) == ("5", "1.732")
-    assert user.window.variables.caption.full_text == "X: 90 % lie from 2.1 to 3.9"
+    assert user.window.variables.caption.text() == (
+        "X: 90 % of values lie between 2.1 and 3.9. After the cut, the mean is 3. Characteristic value 2.1."
+    )
 
 
 @pytest.mark.parametrize("typed", ["1,5; 2; 3 000", "1.5 2 3000", "1.5, 2, 3e3", "1,5\r\n2\r\n3000\r\n"])
@@ -125,7 +127,7 @@ def test_every_family_can_be_filled_in_and_previewed(user):
                 user.type(typed[key] + "\n")
         user.settle()
         assert not user.window.document.inspection.faults_in("variables"), family.label
-        assert user.window.variables.caption.full_text.startswith("X")
+        assert user.window.variables.caption.text().startswith("X")
 
 
 def test_correlation_matrix(user):
@@ -180,7 +182,7 @@ def test_several_failure_modes(user):
     card.system_kind.setFocus()
     user.press("Down")
     result = user.run()
-    assert list(result.modes) == ["failure", "shear"]
+    assert list(result.modes) == ["mode1", "shear"]
     assert result.pf == pytest.approx(0.158655**2, rel=0.06)
     user.click(card.rows[0].remove)
     assert (card.rows[0].condition.toPlainText(), user.project.system) == ("y > 1", None)
@@ -198,7 +200,7 @@ def test_settings_form(user):
     user.load(beam())
     user.click(user.window.question.settings)
     dialog = QApplication.activeModalWidget()
-    user.click(dialog.editors["target_cov"])
+    user.wait(dialog.editors["target_cov"].hasFocus)
     user.type("5\t10,000\t\t-1\n")
     assert "does 10,000 mean 10 or 10000?" in dialog.message.message()
     user.click_remedy(dialog.message, "Use 10000")
@@ -222,7 +224,7 @@ def test_a_new_target_changes_the_verdict_without_a_new_run(user):
     user.load(beam().replace(target_beta=3.8))
     user.run()
     next(a for a in user.window.question.target.menu().actions() if "1.5" in a.text().partition("\t")[0]).trigger()
-    assert "Meets the target" in user.headline.verdict_title.text()
+    assert "meets the target" in user.headline.verdict_title.text()
     assert not user.window.results.stale
     user.window.question.open_target()
     user.click(QApplication.activeModalWidget().pf)
@@ -266,3 +268,37 @@ def test_user_text_is_never_markup(user):
     labels = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text()]
     assert labels
     assert all(label.textFormat().name == "PlainText" for label in labels)
+
+
+def test_a_condition_with_no_comparison_is_questioned(user):
+    user.load(project("S/R  # utilisation", R=normal(30, 3), S=normal(20, 4)))
+    assert "fails below zero" in user.window.failure.message.message()
+    user.click_remedy(user.window.failure.message, "Add > 1")
+    assert user.project.limit_states[0].fails_when == "S/R > 1  # utilisation"
+
+
+def test_unreadable_observations_stay_and_block_the_run(user):
+    user.load(project("X > 21", X=var("data", observations=[20, 22]), Y=normal()))
+    field = user.window.variables.details.fields["observations"]
+    user.click(field)
+    user.type("; 4O\n")
+    user.click_cell(1, "name")
+    assert user.run() is None
+    assert field.hasFocus()
+    assert field.text() == "20; 22; 4O"
+    assert "value 3: '4O' is not a number" in user.window.variables.message.message()
+    user.click_remedy(user.window.variables.message, "Drop what I typed")
+    assert field.text() == "20; 22"
+    assert user.run().pf == pytest.approx(0.5, abs=0.05)
+
+
+def test_undo_works_from_a_field_and_a_new_project_starts_in_the_table(user):
+    user.load(beam())
+    user.click(user.window.variables.details.fields["truncate_high"])
+    user.type("40\n")
+    assert user.cell(0, "distribution") == "Normal, cut"
+    user.press("Ctrl+Z")
+    assert user.project == beam()
+    user.click(user.window.failure.definitions)
+    user.press("Ctrl+N")
+    assert user.table.hasFocus()

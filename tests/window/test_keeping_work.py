@@ -77,9 +77,9 @@ def test_a_folder_that_cannot_be_written_to(user, file, tmp_path, monkeypatch):
     assert "read-only" in user.window.banner.message()
     assert user.window.isWindowModified()
     assert load(file) == beam()
-    with user.answering(tmp_path / "elsewhere"):
+    with user.answering(tmp_path / "elsewhere v1.2"):
         user.click_remedy(user.window.banner, "Save elsewhere…")
-    assert load(tmp_path / "elsewhere.json") == user.project
+    assert load(tmp_path / "elsewhere v1.2.json") == user.project
     assert not user.window.banner.isVisible()
 
 

@@ -124,7 +124,7 @@ def test_plots_can_be_copied_and_saved(user, tmp_path):
         assert not QApplication.clipboard().image().isNull()
     with (tmp_path / "0.csv").open(encoding="utf-8-sig") as file:
         header, *_, last = csv.reader(file)
-    assert header[2] == "Pf × 10³"
+    assert header[2] == "Pf (in 10⁻³)"
     assert float(last[2]) == pytest.approx(1000 * result.pf)
     QApplication.clipboard().clear()
 

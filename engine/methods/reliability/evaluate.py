@@ -25,7 +25,7 @@ def run(problem: Problem, settings: Settings, watch: Watch) -> Result:
             "values": {entry.name: float(entry.centre) for entry in problem.variables} | values,
             **(system._asdict() if system else {}),
         },
-        figures=_figures(problem, system) if system else (),
+        figures=_figures(system, modes) if system else (),
         tables=_tables(problem, values, modes),
         plots=tuple(input_densities(problem)),
     )
@@ -52,11 +52,19 @@ def _summary(system: Assessment | None) -> str:
     return f"With every variable at its mean, the design {state}. That does not say how likely failure is."
 
 
-def _figures(problem: Problem, system: Assessment) -> tuple[Figure, ...]:
-    margin = Figure("Margin at the means", number(system.margin), "fails" if system.fails else "safe")
+def _figures(system: Assessment, modes: dict[str, Assessment]) -> tuple[Figure, ...]:
+    """Of several modes, each figure names the one that governs it."""
+    by_margin = [f", in {mode}" for mode, a in modes.items() if a.margin == system.margin and len(modes) > 1]
+    by_factor = [
+        f", in {mode}" for mode, a in modes.items() if a.safety_factor == system.safety_factor and len(modes) > 1
+    ]
+    margin = Figure(
+        "Margin at the means", number(system.margin), "".join(["fails" if system.fails else "safe", *by_margin[:1]])
+    )
     if math.isnan(system.safety_factor):
-        return margin, Figure("Safety factor", "none", "it needs a condition like load > strength")
-    return Figure("Safety factor at the means", number(system.safety_factor, 3), "capacity over demand"), margin
+        return margin, Figure("Safety factor", "none", "needs load > strength")
+    note = "".join(["capacity over demand", *by_factor[:1]])
+    return Figure("Safety factor at the means", number(system.safety_factor, 3), note), margin
 
 
 def _tables(problem: Problem, values: dict[str, float | bool], modes: dict[str, Assessment]) -> tuple[Table, ...]:

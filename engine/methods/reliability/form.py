@@ -9,7 +9,6 @@ FORM replaces the limit state by its tangent plane there:
 from typing import Literal, NamedTuple
 
 import numpy as np
-import scipy
 from numpy.linalg import norm
 
 from ...arrays import Array, Value
@@ -26,8 +25,8 @@ from ..method import Method, Settings, a_condition, continuous_variables, one_mo
 from ..probability import approximate_figures, binomial_interval, pf_of
 from ..streaming import StreamedDistribution
 from ..undefined import undefined_warning
+from ..verdict import TOLERATED
 
-TOLERATED = 1.5  # an approximation may be off by this factor without a warning
 _DRAWN = 1000
 
 
@@ -88,7 +87,8 @@ def _success(problem: Problem, search: Search, stopped: bool) -> Result:
         details={"iterations": steps, "sensitivities": sensitivities, "partial_factors": factors},
         figures=approximate_figures(pf, point.beta, f"FORM, {count(search.evaluations)} evaluations"),
         tables=(
-            _design_table(problem, point, importance, factors),
+            _design_table(problem, point, importance),
+            *[_factor_table(problem, point, factors)] * bool(factors),
             _sensitivity_table(problem, sensitivities),
             _iteration_table(problem, point.path),
         ),
@@ -128,9 +128,7 @@ def _partial_factors(problem: Problem, point: DesignPoint) -> dict[str, float]:
     """Design value over characteristic value for a load, and the inverse for a resistance."""
     x, factors = problem.point(point.u), {}
     for name, towards_failure in zip(problem.names, problem.joint.per_variable(point.alpha), strict=True):
-        entry = problem.joint.inputs[name]
-        if entry.variable.characteristic is not None:
-            characteristic = entry.at_means.from_normal(scipy.special.ndtri(entry.variable.characteristic))
+        if (characteristic := problem.joint.inputs[name].characteristic_value) is not None:
             is_load = towards_failure * characteristic > 0  # a larger magnitude is worse
             factors[name] = float(np.divide(x[name], characteristic) ** (1 if is_load else -1))
     return factors
@@ -208,23 +206,31 @@ def _plots(problem: Problem, search: Search, cloud: Cloud, importance: dict[str,
     return (
         _iterations(problem, path),
         pictures.plane(problem, importance, points, drawn, cloud.outcome.failed[:_DRAWN], path),
-        *([pictures.response_density(problem, None, margins)] if margins.count else []),
+        *([pictures.response_density(problem.margin_label(), margins, "")] if margins.count else []),
         *([pictures.importance_bars(importance)] if importance else []),
         *pictures.input_densities(problem, importance, points[0] if points else None),
     )
 
 
-def _design_table(
-    problem: Problem, point: DesignPoint, importance: dict[str, float], factors: dict[str, float]
-) -> Table:
+def _design_table(problem: Problem, point: DesignPoint, importance: dict[str, float]) -> Table:
     x, rows = problem.point(point.u), []
     for name, u, alpha in zip(problem.names, point.u, point.alpha, strict=True):
-        entry = problem.joint.inputs[name]
-        row = (name, entry.variable.unit, number(entry.centre), number(x[name]), fixed(u, 3), fixed(alpha, 3))
-        factor = [fixed(factors[name], 3) if name in factors else ""] * bool(factors)
-        rows.append((*row, f"{fixed(100 * importance[name], 1)} %", *factor))
-    columns = ("Variable", "Unit", "Mean", "Design value", "u", "α", "Share", *["Partial factor"] * bool(factors))
+        entry, share = problem.joint.inputs[name], f"{fixed(100 * importance[name], 1)} %"
+        rows.append(
+            (name, entry.variable.unit, number(entry.centre), number(x[name]), fixed(u, 3), fixed(alpha, 3), share)
+        )
+    columns = ("Variable", "Unit", "Mean", "Design value", "u", "α (+ for a load)", "Share")
     return Table("Design point", columns, tuple(rows), text_columns=2)
+
+
+def _factor_table(problem: Problem, point: DesignPoint, factors: dict[str, float]) -> Table:
+    x, rows = problem.point(point.u), []
+    for name, factor in factors.items():
+        entry = problem.joint.inputs[name]
+        fractile = percent(entry.variable.characteristic or 0)
+        rows.append((name, fractile, number(entry.characteristic_value), number(x[name]), fixed(factor, 3)))
+    columns = ("Variable", "Fractile", "Characteristic value", "Design value", "Factor")
+    return Table("Partial factors at this β", columns, tuple(rows))
 
 
 def _sensitivity_table(problem: Problem, sensitivities: dict[str, dict[str, float]]) -> Table:

@@ -6,6 +6,7 @@ It assumes nothing about the shape of the failure region, and needs about 2500/P
 """
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ from ..sampling import Chunk, SamplingSettings, sample
 from ..streaming import StreamedDistribution, Tally
 from ..undefined import undefined_warning
 
+_MOST_MARGINS = 6
+
 
 class MonteCarloSettings(SamplingSettings):
     response: str | None = setting(
@@ -38,7 +41,7 @@ class Part(NamedTuple):
     failures: Array  # their positions in the chunk
     undefined: int
     by_mode: dict[str, int]
-    tally: Tally
+    tallies: dict[str, Tally]  # of the response under "", and of the modes' margins under their names
     selection: Selection
 
 
@@ -54,14 +57,18 @@ class Counting:
     def compute(self, chunk: Chunk) -> Part:
         x = self._problem.joint.draw(chunk.generator, chunk.size)
         outcome = self._problem.outcome(x, chunk.size, self._response)
+        # The modes' margins may be in different units, so each is shown by itself.
+        described = {"": outcome.response} | {
+            mode: outcome.modes[mode][1] for mode in list(outcome.modes)[:_MOST_MARGINS]
+        }
         if not self.samples:
-            self._distribution = StreamedDistribution(outcome.response)
+            self._distributions = {key: StreamedDistribution(values) for key, values in described.items()}
         return Part(
             chunk.size,
             np.flatnonzero(outcome.failed),
             int(np.count_nonzero(outcome.undefined)),
-            {mode: int(np.count_nonzero(failed)) for mode, failed in outcome.modes.items()},
-            self._distribution.tally(outcome.response),
+            {mode: int(np.count_nonzero(failed)) for mode, (failed, _) in outcome.modes.items()},
+            {key: self._distributions[key].tally(values) for key, values in described.items()},
             self._kept.select(x, outcome),
         )
 
@@ -74,7 +81,8 @@ class Counting:
         self.failures += len(part.failures)
         self.undefined += part.undefined
         self._by_mode.update(part.by_mode)
-        self._distribution.add(part.tally)
+        for key, tally in part.tallies.items():
+            self._distributions[key].add(tally)
         self._kept.add(part.selection)
 
     def cov(self) -> float | None:
@@ -83,7 +91,7 @@ class Counting:
     def result(self, seed: int, warnings: list[Notice]) -> Result:
         estimate = self._estimate(self.failures)
         modes = {mode: self._estimate(failures) for mode, failures in self._by_mode.items()}
-        response = self._distribution.statistics() if self._distribution.count else None
+        response = self._distributions[""].statistics() if self._distributions[""].count else None
         importance = self._kept.importance(failure_is_rare=estimate["pf"] <= 0.5)
         return Result(
             **estimate,
@@ -96,7 +104,7 @@ class Counting:
             response=response,
             details={"failures": self.failures},
             figures=sampled_figures(estimate["pf"], estimate["pf_interval"], f"{count(self.samples)} samples"),
-            tables=self._tables({"All together" if modes else "Failure": estimate} | modes, response, importance),
+            tables=self._tables({"Whole design" if modes else "Failure": estimate} | modes, response, importance),
             plots=self._plots(importance),
         )
 
@@ -114,13 +122,11 @@ class Counting:
                 )
             )
         if self.failures == self.samples:
-            warnings.append(
-                Notice("all_failed", f"All {samples} samples failed. Is the condition the wrong way round?")
-            )
+            warnings.append(Notice("all_failed", f"All {samples} samples failed, so only a bound on Pf is known."))
         if self.undefined:
             share = self.undefined / self.samples
             warnings.append(undefined_warning(self._problem, share, self._kept.undefined, "They count as failures."))
-        if self._response and (lost := 1 - self._distribution.count / self.samples):
+        if self._response and (lost := 1 - self._distributions[""].count / self.samples):
             message = f"{self._response} has no finite value in {percent(lost, 2)} of the samples."
             warnings.append(Notice("undefined", f"{message} Its distribution leaves them out."))
         return warnings
@@ -130,7 +136,7 @@ class Counting:
         return f"{pictures.drivers(importance)} {counted}" if importance else counted
 
     def _plots(self, importance: dict[str, float] | None) -> tuple[Plot, ...]:
-        problem, distribution = self._problem, self._distribution
+        problem = self._problem
         samples, failures = np.array([*self._history, (self.samples, self.failures)]).T
         shown = np.unique(samples.searchsorted(np.linspace(0, self.samples, 400)))
         samples, failures = samples[shown], failures[shown]
@@ -140,12 +146,23 @@ class Counting:
             pictures.convergence(samples, failures / samples, band, problem.project.target_beta),
             pictures.plane(problem, importance, [] if design_point is None else [design_point], *self._kept.cloud()),
         ]
-        if distribution.count:
-            plots.append(pictures.response_density(problem, self._response, distribution))
-            plots.append(pictures.distribution_function(problem, self._response, distribution))
+        plots += self._densities()
         if importance:
             plots.append(pictures.importance_bars(importance))
         return (*plots, *pictures.input_densities(problem, importance, design_point))
+
+    def _densities(self) -> list[Plot]:
+        """First the response, or else the margin of the likeliest mode."""
+        keys = [""] * bool(self._response or not self._by_mode) + [mode for mode, _ in self._by_mode.most_common()]
+        plots: list[Plot] = []
+        for key in keys:
+            if (distribution := self._distributions.get(key)) and distribution.count:
+                response = None if key else self._response
+                label = response or self._problem.margin_label(key or None)
+                density = pictures.response_density(label, distribution, None if response else key)
+                plots.append(replace(density, overview=not plots))
+                plots += [] if key else [pictures.distribution_function(density.x_label, distribution)]
+        return plots
 
     def _tables(
         self, estimates: dict[str, Any], response: dict[str, Any] | None, importance: dict[str, float] | None
@@ -155,8 +172,8 @@ class Counting:
         if importance:
             rows = tuple((name, f"{fixed(100 * share, 0)} %") for name, share in importance.items())
             tables.append(Table("Importance", ("Variable", "Share"), rows))
-        if response:
-            tables.append(_response_table(self._response or self._problem.margin_label, response))
+        if response and (self._response or not self._by_mode):
+            tables.append(_response_table(self._response or self._problem.margin_label(), response))
         return tuple(tables)
 
 
