@@ -4,19 +4,19 @@ from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 
-def dependency_order(needs: Mapping[str, Collection[str]]) -> tuple[list[str], list[list[str]]]:
-    """The names, each after those that it needs, and the cycles. Names in a cycle are left out of the order."""
-    remaining = dict(needs)
-    cycles: list[list[str]] = []
-    while True:
-        graph = {name: [need for need in needed if need in remaining] for name, needed in remaining.items()}
-        try:
-            return list(TopologicalSorter(graph).static_order()), cycles
-        except CycleError as error:
-            cycle = error.args[1][::-1]
-            cycles.append(cycle)
-            for name in cycle[1:]:
-                del remaining[name]
+def dependency_order(needs: Mapping[str, Collection[str]]) -> tuple[list[str], list[str] | None]:
+    """The names, each after those that it needs, and a cycle if there is one. What a cycle holds up is left out."""
+    sorter = TopologicalSorter({name: [need for need in needed if need in needs] for name, needed in needs.items()})
+    order: list[str] = []
+    try:
+        sorter.prepare()
+        cycle = None
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+    while ready := sorter.get_ready():
+        order += ready
+        sorter.done(*ready)
+    return order, cycle
 
 
 def describe_cycle(cycle: list[str]) -> str:

@@ -1,6 +1,8 @@
 """Formulas as a list of array operations, which gives values, gradients and the cause of an undefined value."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +58,12 @@ class Program:
 
     def needs(self, *outputs: Slot) -> list[str]:
         return [name for name, _ in self._plan(outputs).inputs]
+
+    def width(self) -> int:
+        """The most intermediate values that are alive at one time, if every step is run."""
+        last_use = {slot: index for index, step in enumerate(self._steps.values()) for slot in step.arguments}
+        ends = Counter(last_use.get(slot, index) for index, slot in enumerate(self._steps))
+        return max(accumulate(1 - ends[index - 1] for index in range(len(self._steps))), default=0)
 
     def run(self, inputs: Inputs, *outputs: Slot) -> list[Value]:
         values = self._values(inputs, self._plan(outputs), keep=False)

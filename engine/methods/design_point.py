@@ -13,17 +13,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
-from numpy.linalg import norm
 
-from ..arrays import Array
+from ..arrays import Array, Value
 from ..model.marginals import FARTHEST
 from ..model.problem import Problem
 
 _LONGEST_STEP = 6.0
 _HALVINGS = 14
 _PROBE_RADII = (0.5, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 12.0, 18.0, 26.0, 36.0)
+_MOST_UNDEFINED = 60
 _SAME_POINT = 0.1
 _SAME_REGION = 0.9  # directions with a larger cosine lead to the same design point
+
+
+def norm(vectors: Array) -> Value:
+    """The length of a vector, or of each column. Squaring a gradient in very large or small units would overflow."""
+    return np.hypot.reduce(vectors, initial=0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +61,20 @@ class Search:
     first_path: list[Array] = field(default_factory=list)
     nearest_crossing: float = np.inf  # the least distance at which any point lay on the other side from the origin
 
+    undefined: list[Array] = field(default_factory=list)  # the first points tried that have no margin
+
     def __post_init__(self) -> None:
         self.evaluations += 1
         self.at_origin = float(self.problem.margin(np.zeros((self.problem.dimension, 1)), self.mode)[0])
         self._side = -1.0 if self.at_origin < 0 else 1.0
 
-    def explore(self, starts: int) -> None:
-        """Start at the origin, then where probes suggest another or a nearer design point."""
+    def explore(self, starts: int, beyond: Array) -> None:
+        """Start at the origin, then where probes, or points known to lie `beyond` the limit state, suggest more."""
         self.descend(np.zeros((self.problem.dimension, 1)))
         if starts > 1 and not self.interrupted():
-            self.descend(self._promising_starts(starts - 1))
+            beyond = beyond[:, np.argsort(norm(beyond))[:200]]
+            witnesses = self._spread_out(beyond, (starts - 1) // 2)
+            self.descend(np.hstack([witnesses, self._promising_starts(starts - 1 - witnesses.shape[1])]))
 
     def descend(self, starts: Array, optimiser: bool = True) -> None:
         """Iterate from each column of `starts`, and hand those that get stuck to a general optimiser."""
@@ -83,16 +92,16 @@ class Search:
         active, stuck = np.arange(u.shape[1]), []
         g, gradient = self._margin_and_gradient(u)
         for _ in range(self.max_iterations):
-            steepness = norm(gradient, axis=0)
+            steepness = norm(gradient)
             distance, direction = g / steepness, gradient / steepness
-            usable = np.isfinite(distance) & np.isfinite(steepness) & (norm(u, axis=0) <= FARTHEST)
+            usable = np.isfinite(distance) & np.isfinite(steepness) & (norm(u) <= FARTHEST)
             arrived = usable & self._converged(u, distance, direction)
             for column in np.flatnonzero(arrived):
                 self._accept(u[:, column], gradient[:, column], paths[active[column]])
             stuck += [paths[start] for start in active[~usable]]
             going = usable & ~arrived
             for known in self.points:
-                going &= norm(u - known.u[:, None], axis=0) > _SAME_POINT
+                going &= norm(u - known.u[:, None]) > _SAME_POINT
             step = ((direction * u).sum(axis=0) - distance) * direction - u
             active = active[going]
             if not len(active) or self.interrupted():
@@ -104,18 +113,18 @@ class Search:
 
     def _converged(self, u: Array, distance: Array, direction: Array, slack: float = 1.0) -> Array:
         """On the limit state, and along its gradient."""
-        sideways = norm(u - (direction * u).sum(axis=0) * direction, axis=0)
+        sideways = norm(u - (direction * u).sum(axis=0) * direction)
         tolerance = slack * self.tolerance
-        return (abs(distance) <= tolerance) & (sideways <= 10 * tolerance * np.maximum(1, norm(u, axis=0)))
+        return (abs(distance) <= tolerance) & (sideways <= 10 * tolerance * np.maximum(1, norm(u)))
 
     def _advance(self, u: Array, step: Array, distance: Array, steepness: Array) -> tuple[Array, Array, Array]:
         """The next points with their margins and gradients, by Armijo's rule. The margin is NaN if no step is good."""
         if not self.line_search:
             return u + step, *self._margin_and_gradient(u + step)
-        penalty = 1.2 * np.maximum(norm(u, axis=0), np.minimum(norm(u + step, axis=0), FARTHEST)) + 0.1
+        penalty = 1.2 * np.maximum(norm(u), np.minimum(norm(u + step), FARTHEST)) + 0.1
         merit = (u * u).sum(axis=0) / 2 + penalty * abs(distance)
         descent = (u * step).sum(axis=0) - penalty * abs(distance)
-        length = np.minimum(1, _LONGEST_STEP / norm(step, axis=0))
+        length = np.minimum(1, _LONGEST_STEP / norm(step))
         g, gradient, pending = np.empty_like(length), np.empty_like(u), np.arange(u.shape[1])
         for _ in range(_HALVINGS):
             trial = u[:, pending] + length[pending] * step[:, pending]
@@ -143,7 +152,7 @@ class Search:
             if self.interrupted():
                 raise StopIteration
 
-        scale = norm(model(path[-1])[1])
+        scale = norm(model(path[-1])[1][:, 0])
         if self.interrupted() or not 0 < scale < np.inf:
             return
         on_limit_state = {"type": "eq", "fun": lambda u: model(u)[0] / scale, "jac": lambda u: model(u)[1].T / scale}
@@ -187,11 +196,17 @@ class Search:
             if not known:  # nothing crossed, so the nearer probes are the better guide
                 radius = 2.0
                 remaining = self._side * self._margin(radius * directions)
-        chosen: list[Array] = []
-        for column in np.argsort(remaining, kind="stable")[: np.count_nonzero(~np.isnan(remaining))]:
-            if len(chosen) < most and all(directions[:, column] @ other < _SAME_REGION for other in known + chosen):
-                chosen.append(directions[:, column])
-        return radius * np.reshape(chosen, (-1, self.problem.dimension)).T
+        order = np.argsort(remaining, kind="stable")[: np.count_nonzero(~np.isnan(remaining))]
+        return self._spread_out(radius * directions[:, order], most)
+
+    def _spread_out(self, candidates: Array, most: int) -> Array:
+        """The first few that lie in other directions than each other and than the design points so far."""
+        directions, chosen = [point.alpha * self._side for point in self.points], list[int]()
+        for column, direction in enumerate((candidates / norm(candidates)).T):
+            if len(chosen) < most and all(direction @ other < _SAME_REGION for other in directions):
+                directions.append(direction)
+                chosen.append(column)
+        return candidates[:, chosen]
 
     def _margin(self, u: Array) -> Array:
         return self._noted(u, self.problem.margin(u, self.mode))
@@ -202,12 +217,13 @@ class Search:
 
     def _noted(self, u: Array, g: Array) -> Array:
         self.evaluations += u.shape[1]
-        self.nearest_crossing = norm(u[:, self._side * g < 0], axis=0).min(initial=self.nearest_crossing)
+        self.nearest_crossing = norm(u[:, self._side * g < 0]).min(initial=self.nearest_crossing)
+        self.undefined += list(u[:, np.isnan(g) & (norm(u) < FARTHEST)].T[: _MOST_UNDEFINED - len(self.undefined)])
         return g
 
 
 def _probe_directions(dimension: int) -> Array:
     """Both ways along each axis and along some fixed oblique directions."""
     oblique = np.random.default_rng(0).standard_normal((dimension, min(8 * (dimension - 1), 24)))
-    directions = np.column_stack([np.eye(dimension), oblique / norm(oblique, axis=0)])
+    directions = np.column_stack([np.eye(dimension), oblique / norm(oblique)])
     return np.column_stack([directions, -directions])

@@ -24,6 +24,7 @@ class StreamedDistribution:
     def __init__(self, pilot: Array) -> None:
         pilot = np.sort(pilot[np.isfinite(pilot)])
         pilot = pilot if len(pilot) else np.zeros(1)
+        self._whole = len(np.unique(pilot)) > 2 and bool(np.all(pilot == np.round(pilot)))
         self._centre = pilot[len(pilot) // 2]
         self._scale = pilot[-1] / 2 - pilot[0] / 2 or abs(self._centre) or 1.0
         ranks = scipy.special.ndtr(np.linspace(-4, 4, 321)) * (len(pilot) - 1)
@@ -89,7 +90,8 @@ class StreamedDistribution:
         after = int(below.searchsorted(probability))
         if np.nextafter(x[after - 1], np.inf) == x[after]:  # a step
             return float(x[after])
-        return float(np.interp(probability, below[after - 1 : after + 1], x[after - 1 : after + 1]))
+        between = np.interp(probability, below[after - 1 : after + 1], x[after - 1 : after + 1])
+        return float(np.ceil(between) if self._whole else between)
 
     def atoms(self) -> tuple[Array, Array] | None:
         """The values and their probabilities, if the response takes only a few."""

@@ -10,7 +10,7 @@ import scipy
 from ..arrays import Array, Value
 from ..plots import Density, Mark
 from .inputs import Input
-from .marginals import Tabulated
+from .marginals import Tabulated, even_scores
 
 _MOST_STEMS = 60
 _PARENT_SAMPLES = 1024
@@ -76,7 +76,7 @@ def _samples(inputs: Mapping[str, Input], entry: Input) -> dict[str, Value]:
     for other in reversed(list(inputs.values())):
         if other.name in needed:
             needed.update(other.parents)
-    scores = scipy.special.ndtri((np.arange(_PARENT_SAMPLES) + 0.5) / _PARENT_SAMPLES)
+    scores = even_scores(_PARENT_SAMPLES)
     generator = np.random.default_rng(0)
     x: dict[str, Value] = {}
     for name, other in inputs.items():

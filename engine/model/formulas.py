@@ -14,6 +14,8 @@ from ..ordering import dependency_order, describe_cycle
 from ..text import shortened
 from .project import Project
 
+_MOST_FAULTS = 30  # looking for what each misspelt name meant is slow
+
 
 class Formulas:
     """Compiles what it can, and lists in `faults` what it cannot."""
@@ -34,9 +36,9 @@ class Formulas:
 
     def _compile_definitions(self) -> dict[str, Slot | Condition]:
         lines, trees = self._parse_definitions()
-        order, cycles = dependency_order({name: names_in(tree) for name, tree in trees.items()})
-        for cycle in cycles:
-            self._broken.update(cycle)
+        order, cycle = dependency_order({name: names_in(tree) for name, tree in trees.items()})
+        if cycle:
+            self._broken |= trees.keys() - set(order)
             index = lines[cycle[0]]
             self._blame_line(index, FormulaError(describe_cycle(cycle), trees[cycle[0]].span))
         # A placeholder for each, so that a misspelt name can be matched with a definition further down.
@@ -44,7 +46,7 @@ class Formulas:
         for name in order:
             index = lines[name]
             try:
-                if self._broken.isdisjoint(names_in(trees[name])):
+                if len(self.faults) < _MOST_FAULTS and self._broken.isdisjoint(names_in(trees[name])):
                     origin = f"line {index + 1} ({shortened(self._project.definitions[index].strip())})"
                     self._compiler.named[name] = self._compiler.term(trees[name], origin)
                     self.trees[name] = trees[name]
@@ -91,7 +93,7 @@ class Formulas:
                 if len(states) > 1:  # a lone empty condition is the same as none
                     message = f"{where}: write when it fails, or remove it."
                     self.faults.append(Fault(message, "limit_states", index, "fails_when", missing=True))
-            else:
+            elif len(self.faults) < _MOST_FAULTS:
                 try:
                     tree = parse(text)
                     if self._broken.isdisjoint(names_in(tree)):

@@ -17,7 +17,7 @@ from ..ordering import dependency_order, describe_cycle
 from ..text import shortened
 from ..typed_numbers import ambiguity, as_typed, readings
 from .families import LABELS
-from .marginals import Fixed, Marginal, Tabulated, Truncated
+from .marginals import Fixed, Marginal, Tabulated, Truncated, even_scores
 from .parameters import (
     ParameterError,
     Values,
@@ -36,6 +36,8 @@ _POSITIONS = ("value", "mean", "location", "lower", "mode", "upper", "shift", "t
 class Input:
     """One variable. `x`, wherever it appears, holds the values of the variables that this one names."""
 
+    at_means: Marginal  # its distribution with those variables at their means
+
     def __init__(self, index: int, variable: Variable, names: Collection[str]) -> None:
         self.index, self.variable, self.name = index, variable, variable.name
         self.family = family_of(variable)
@@ -49,28 +51,37 @@ class Input:
         """Work out what follows from the parents, and check the parameters with the parents at their means."""
         parents = [earlier[name] for name in self.parents]
         self.conditional: bool = any(parent.uncertain for parent in parents)
-        self.values = self.parameters({parent.name: parent.centre for parent in parents})
-        check_values(self.family, self.values)
-        self.at_means = make_marginal(self.family, self.variable, self.values)
-        self._check_outcome()
+        self._parents, self._possible_at_means = parents, True
+        try:
+            self._settle_at({parent.name: parent.centre for parent in parents})
+        except ParameterError:
+            # A count's mean is no count, and a mean of zero allows no CoV, but their samples may be fine.
+            self._possible_at_means = False
+            if not self.conditional or not any(map(self._settles_at_score, (0.0, 0.5, -0.5))):
+                raise
         # It has a coordinate of its own in standard normal space.
         self.random = not isinstance(self.at_means, Fixed) or self._scatter_varies(earlier)
         self.uncertain: bool = self.random or self.conditional
         self.discrete = self.random and self.family.discrete
-        if self.discrete and not self.conditional:
+        if self.discrete:
             self.at_means = tabulated(self.at_means)
 
     @cached_property
     def centre(self) -> np.float64:
         """The mean, or the median where a tail is too heavy to have one."""
         with np.errstate(all="ignore"):
-            mean = self.at_means.moments[0]
+            mean = self.at_means.moments[0] if self._possible_at_means else self._mean_over_parents()
             return np.float64(mean if np.isfinite(mean) else self.at_means.from_normal(0.0))
 
     @property
     def characteristic_value(self) -> float | None:
+        """None also for a conditional variable, whose fractile only the joint distribution knows."""
         fractile = self.variable.characteristic
-        return None if fractile is None else float(self.at_means.from_normal(scipy.special.ndtri(fractile)))
+        return (
+            None
+            if fractile is None or self.conditional
+            else float(self.at_means.from_normal(scipy.special.ndtri(fractile)))
+        )
 
     def parameters(self, x: Values) -> dict[str, Value]:
         return dict(zip(self._slots, self._program.run(x, *self._slots.values()), strict=True))
@@ -83,7 +94,7 @@ class Input:
 
     def nudged(self, values: Values, key: str, z: Value) -> tuple[Value, Marginal, Marginal]:
         """A small step in one parameter, and the distribution with that parameter a step down and a step up."""
-        size = abs(values[key])
+        size = np.maximum(abs(values[key]), 0.1 if key in ("shape", "log_mean") else 0)  # these may be near zero
         if key in _POSITIONS:  # a position matters on the scale of the scatter, however far it is from zero
             here = make_marginal(self.family, self.variable, values)
             width = here.from_normal(z * 0 + 0.5) - here.from_normal(z * 0 - 0.5)
@@ -110,6 +121,29 @@ class Input:
 
     def prepare_gradients(self) -> None:
         self._program.prepare_gradients()
+
+    def _settle_at(self, x: Values) -> None:
+        with np.errstate(all="ignore"):
+            self.values = self.parameters(x)
+            check_values(self.family, self.values)
+        self.at_means = make_marginal(self.family, self.variable, self.values)
+        self._check_outcome()
+
+    def _settles_at_score(self, z: float) -> bool:
+        try:
+            self._settle_at({parent.name: np.float64(parent.at_means.from_normal(z)) for parent in self._parents})
+        except ParameterError:
+            return False
+        return True
+
+    def _mean_over_parents(self) -> float:
+        generator = np.random.default_rng(0)
+        x = {
+            parent.name: parent.at_means.from_normal(generator.permutation(even_scores(1024)))
+            for parent in self._parents
+        }
+        values = self.marginal(x).from_normal(even_scores(64)[:, None])
+        return values[np.isfinite(values)].mean()
 
     def _compile(self, compiler: Compiler, key: str, entry: float | str) -> Slot:
         if not isinstance(entry, str):
@@ -164,8 +198,8 @@ def compile_inputs(variables: Sequence[Variable]) -> tuple[dict[str, Input], lis
         except InputError as error:
             faults.extend(error.faults)
 
-    order, cycles = dependency_order({name: entry.parents for name, entry in parsed.items()})
-    for cycle in cycles:
+    order, cycle = dependency_order({name: entry.parents for name, entry in parsed.items()})
+    if cycle:
         entry = parsed[cycle[0]]
         key = next(key for key in given_parameters(entry.variable) if entry.names_a_variable(key))
         blame(entry.index, ParameterError(describe_cycle(cycle), key))

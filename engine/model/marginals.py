@@ -28,6 +28,18 @@ def normal_score(below: Value, above: Value) -> Value:
     return np.where(below < above, 1.0, -1.0) * scipy.special.ndtri(np.minimum(below, above))
 
 
+def even_scores(count: int) -> Array:
+    """The middles of so many equally likely slices of the standard normal distribution."""
+    return scipy.special.ndtri((np.arange(count) + 0.5) / count)
+
+
+def _expectation(values: Array) -> float:
+    """Over GRID. Terms that no longer fall at its ends belong to an integral that does not exist."""
+    terms = GRID_WEIGHTS * values
+    diverges = abs(terms[0]) > 0.9 * abs(terms[100]) > 0 or abs(terms[-1]) > 0.9 * abs(terms[-101]) > 0
+    return np.inf if diverges else float(terms.sum())
+
+
 class Marginal(ABC):
     discrete = False
 
@@ -61,8 +73,8 @@ class Marginal(ABC):
     def moments(self) -> tuple[float, float]:
         """The mean and the standard deviation."""
         x = self.from_normal(GRID)
-        mean = GRID_WEIGHTS @ x
-        return float(mean), float(np.sqrt(GRID_WEIGHTS @ (x - mean) ** 2))
+        mean = _expectation(x)
+        return mean, float(np.sqrt(_expectation((x - mean) ** 2)))
 
 
 class Fixed(Marginal):

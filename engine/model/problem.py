@@ -1,5 +1,6 @@
 """A compiled project: all that a method sees. Points go in and margins come out, whole arrays at a time."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -61,10 +62,10 @@ class Problem:
         message = f"The combination of modes leaves out {listed(left_out)}, which therefore does not count as failure."
         return [Notice("mode_left_out", message)] if left_out else []
 
-    @property
+    @cached_property
     def width(self) -> int:
         """About how many arrays one evaluation holds at a time."""
-        return sum(entry.uncertain for entry in self.variables) + len(self.definitions) // 4 + len(self.modes)
+        return sum(entry.uncertain for entry in self.variables) + max(0, self._program.width() - 4) + len(self.modes)
 
     def margin(self, u: Array, mode: str | None = None) -> Array:
         """Positive where safe and NaN where undefined; of the whole system, unless a mode is named."""
@@ -76,10 +77,13 @@ class Problem:
 
         It is for drawing, so it is negative wherever the design fails, also at a margin that is zero or undefined.
         """
-        u, failure = list(through), self._condition(None)
-        u[pair[1]], u[pair[0]] = y[None, :], x[:, None]
-        margin, truth = self._program.run(self.joint.physical(u), failure.margin, failure.truth)
-        size = np.broadcast_to(abs(margin), (len(x), len(y)))
+        u, failure, columns = list(through), self._condition(None), []
+        for block in np.array_split(y, min(len(y), 1 + self._program.width() // 500)):
+            u[pair[1]], u[pair[0]] = block[None, :], x[:, None]
+            found = self._program.run(self.joint.physical(u), failure.margin, failure.truth)
+            columns.append([np.broadcast_to(each, (len(x), len(block))) for each in found])
+        margin, truth = map(np.hstack, zip(*columns, strict=True))
+        size = abs(margin)
         usable = (size > 0) & np.isfinite(size)
         size = np.where(usable, size, size[usable].min() if usable.any() else 1.0)
         return np.where(truth | np.isnan(margin), -size, size)
@@ -98,6 +102,15 @@ class Problem:
         """The value of every variable at one standard normal point."""
         x = self.joint.physical(u[:, None])
         return {entry.name: np.asarray(x[entry.name]).item() for entry in self.variables}
+
+    def characteristic_value(self, name: str) -> float | None:
+        """That of a conditional variable is its own fractile, over all values of the variables that it names."""
+        entry = self.joint.inputs[name]
+        if entry.variable.characteristic is None or not entry.conditional:
+            return entry.characteristic_value
+        generator = np.random.default_rng(0)
+        samples = [self.joint.draw(generator, 10_000)[name] for _ in range(max(2, 200 // self.width))]
+        return float(np.nanquantile(samples, entry.variable.characteristic))
 
     def outcome(self, x: Values, samples: int, response: str | None = None) -> Outcome:
         failure = self._condition(None)

@@ -141,3 +141,17 @@ def test_sensitivities_match_solving_again(name, key):
 
     found = run(tangled(), "form").details["sensitivities"][name][key]
     assert found == pytest.approx((beta_with(1e-4) - beta_with(-1e-4)) / 2e-4, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("parent", "child", "mean"),
+    [
+        (var("poisson", mean=4.5), var("binomial", trials="a", probability=0.3), 1.35),
+        (normal(), var("normal", mean="a", cov=0.1), 0),
+        (normal(-9, 0.1), var("data", observations=[1, 2, 3, 4], truncate=("a", None)), 2.5),
+    ],
+)
+def test_parameters_need_not_be_possible_at_the_means(parent, child, mean):
+    made = project("X > 2", a=parent, X=child)
+    assert draw(made)["X"].mean() == pytest.approx(mean, abs=0.01)
+    assert run(made, "evaluate").details["values"]["X"] == pytest.approx(mean, abs=0.005)

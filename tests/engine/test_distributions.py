@@ -193,6 +193,19 @@ def test_a_tail_too_heavy_for_a_mean_is_said_so():
     assert result.details["values"]["X"] == pytest.approx(math.log(2) ** -2.5)
 
 
+@pytest.mark.parametrize(
+    ("given", "finite"),
+    [
+        (var("frechet", shape=0.8, scale=1, truncate=(1, None)), (False, False)),
+        (var("frechet", shape=1.8, scale=1, truncate=(1, None)), (True, False)),
+        (var("frechet", shape=0.8, scale=1, truncate=(None, 9)), (True, True)),
+        (var("student_t", location=0, scale=1, dof=1, truncate=(None, 0)), (False, False)),
+    ],
+)
+def test_truncation_makes_moments_exist_only_if_it_cuts_the_heavy_tail(given, finite):
+    assert tuple(np.isfinite(marginal(given).moments)) == finite
+
+
 def test_normal_numbers_have_normal_tails_and_independent_halves():
     z = standard_normals(np.random.default_rng(1), 8_000_001)
     assert len(z) == 8_000_001

@@ -160,3 +160,45 @@ def test_two_hundred_variables():
     variables = {f"x{i}": var("lognormal", log_mean=0, log_std=0.1) for i in range(200)}
     result = form(project("*".join(variables) + " > 100", **variables))
     assert result.pf == pytest.approx(stats.norm.sf(math.log(100) / math.sqrt(2)), rel=1e-5)
+
+
+def test_an_undefined_region_too_rare_to_be_sampled_is_still_noticed():
+    result = form(project("S > 20*sqrt(fc) + R", fc=normal(30, 7.2), R=normal(300, 40), S=normal(200, 10)))
+    assert codes(result) == ["undefined", "approximation"]
+    assert "from 4." in result.warnings[0].message
+
+
+def test_a_thin_band_of_failure_beside_a_pole_is_found():
+    made = project("a^2/b + b/a + a*b^2 + b^2 > 17", a=normal(1, 0.3), b=var("gumbel", mean=1, cov=0.05))
+    assert form(made).beta == pytest.approx(3.13, abs=0.01)
+
+
+def test_no_warning_where_samples_show_that_further_design_points_add_little():
+    assert form(project("3.9 - x + 0.36*x*y^2 - 0.33*y*x^2", **TWO)).status == "ok"
+
+
+def test_a_flat_margin_is_not_called_unable_to_fail():
+    assert "failure is possible" in form(project("if(x > 2, 1, 0) >= 1", **TWO)).warnings[0].message
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_units_whose_squares_overflow(unit):
+    assert form(project(f"x > {3 * unit}", x=normal(0, unit))).beta == pytest.approx(3)
+
+
+def test_the_partial_factor_of_a_conditional_variable_uses_its_own_fractile():
+    factors = form(project("b > 9", a=normal(5, 1), b=normal("a", 0.2, characteristic=0.95))).details["partial_factors"]
+    assert factors["b"] == pytest.approx(9 / (5 + 1.644854 * math.sqrt(1.04)), rel=0.002)
+
+
+def test_a_characteristic_value_of_zero_has_no_factor():
+    assert form(project("x > 3", x=normal(characteristic=0.5))).to_dict()["partial_factors"] == {"x": None}
+
+
+def test_the_sensitivity_to_a_parameter_near_zero():
+    def by_shape(shape):
+        return form(project("x > 5", x=var("gev", location=0, scale=1, shape=shape))).details["sensitivities"]["x"][
+            "shape"
+        ]
+
+    assert by_shape(1e-12) == pytest.approx(by_shape(1e-4), rel=1e-3)

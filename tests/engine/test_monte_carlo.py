@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -187,3 +188,13 @@ def test_a_mode_that_the_system_leaves_out_is_named():
     result = sample(project({"a": "x > 2", "b": "y > 1"}, **TWO).replace(system="a"))
     assert codes(result) == ["mode_left_out"]
     assert "leaves out b" in result.warnings[0].message
+
+
+def test_a_formula_with_thousands_of_live_values_gets_small_chunks():
+    made = project("min(" + ",".join(f"x+{i}" for i in range(4000)) + ") < -1", x=normal())
+    tracemalloc.start()
+    result = sample(made, samples=15_000, threads=2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.pf == pytest.approx(0.1587, rel=0.06)
+    assert peak < 150e6

@@ -33,7 +33,8 @@ def run(problem: Problem, settings: Settings, watch: Watch) -> Result:
 
 def _warnings(problem: Problem, values: dict[str, float | bool], system: Assessment | None) -> list[Notice]:
     means, warnings = problem.joint.means, []
-    causes = [problem.why_undefined(means, name) for name in values if math.isnan(values[name])][:20]
+    undefined = [name for name in values if math.isnan(values[name])]
+    causes = [problem.why_undefined(means, name) for name in undefined[:20]]
     if system and math.isnan(system.margin):
         causes.append(problem.why_undefined(means))
     if causes:

@@ -9,7 +9,6 @@ FORM replaces the limit state by its tangent plane there:
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.linalg import norm
 
 from ...arrays import Array, Value
 from ...model.families import LABELS
@@ -20,7 +19,7 @@ from ...plots import Chart, Curve, Mark, Plot
 from ...result import Notice, Result, Table
 from ...text import count, fixed, number, percent, probability
 from .. import pictures
-from ..design_point import DesignPoint, Search
+from ..design_point import DesignPoint, Search, norm
 from ..method import Method, Settings, a_condition, continuous_variables, one_mode, setting, uncertainty
 from ..probability import approximate_figures, binomial_interval, pf_of
 from ..streaming import StreamedDistribution
@@ -63,12 +62,14 @@ def run(problem: Problem, settings: FormSettings, watch: Watch) -> Result:
         cause = problem.why_undefined(problem.point(np.zeros(problem.dimension)))
         reason = Notice("undefined", f"FORM cannot start: with each variable at its median, {cause} has no value.")
         return Result(failed=True, warnings=(reason,), evaluations=search.evaluations)
-    search.explore(settings.starts)
-    return _success(problem, search, watch.stopped) if search.points else _failure(problem, search, watch.stopped)
+    cloud = _cloud(problem)
+    beyond = (cloud.outcome.failed != (search.at_origin < 0)) & ~cloud.outcome.undefined
+    search.explore(settings.starts, _standard(problem, cloud, np.flatnonzero(beyond)[:_DRAWN]))
+    return (_success if search.points else _failure)(problem, search, cloud, watch.stopped)
 
 
-def _success(problem: Problem, search: Search, stopped: bool) -> Result:
-    point, cloud = search.points[0], _cloud(problem)
+def _success(problem: Problem, search: Search, cloud: Cloud, stopped: bool) -> Result:
+    point = search.points[0]
     pf, steps = pf_of(point.beta), point.path.shape[1] - 1
     importance, sensitivities = _importance(problem, point), _sensitivities(problem, point)
     factors = _partial_factors(problem, point)
@@ -96,18 +97,18 @@ def _success(problem: Problem, search: Search, stopped: bool) -> Result:
     )
 
 
-def _failure(problem: Problem, search: Search, stopped: bool) -> Result:
+def _failure(problem: Problem, search: Search, cloud: Cloud, stopped: bool) -> Result:
+    mixed = cloud.outcome.failed.any() and not cloud.outcome.failed.all()
     if stopped:
         reason = Notice("stopped", "Stopped before the search had converged, so there is no β.")
-    elif search.nearest_crossing > FARTHEST:
+    elif search.nearest_crossing > FARTHEST and not mixed:
         never = "a safe point. It may always fail" if search.at_origin < 0 else "a failure. It may be unable to fail"
         reason = Notice("not_converged", f"FORM found no design point, and never met {never}: check with Monte Carlo.")
     else:
         remedy = "Use Monte Carlo" if search.line_search else "Choose the line search in the settings"
-        cause = "The limit state may have a corner, a jump or a strong curve there"
-        message = f"FORM did not converge, though the limit state is within {number(search.nearest_crossing, 3)}"
-        reason = Notice("not_converged", f"{message} standard deviations. {cause}. {remedy}.")
-    plots = _plots(problem, search, _cloud(problem), None)
+        cause = "The limit state may have a corner, a jump, a flat part or a strong curve"
+        reason = Notice("not_converged", f"FORM did not converge, though failure is possible. {cause}. {remedy}.")
+    plots = _plots(problem, search, cloud, None)
     return Result(failed=True, warnings=(reason,), evaluations=search.evaluations, plots=plots)
 
 
@@ -128,9 +129,10 @@ def _partial_factors(problem: Problem, point: DesignPoint) -> dict[str, float]:
     """Design value over characteristic value for a load, and the inverse for a resistance."""
     x, factors = problem.point(point.u), {}
     for name, towards_failure in zip(problem.names, problem.joint.per_variable(point.alpha), strict=True):
-        if (characteristic := problem.joint.inputs[name].characteristic_value) is not None:
+        if (characteristic := problem.characteristic_value(name)) is not None:
             is_load = towards_failure * characteristic > 0  # a larger magnitude is worse
-            factors[name] = float(np.divide(x[name], characteristic) ** (1 if is_load else -1))
+            ratio = x[name] / characteristic if x[name] * characteristic > 0 else np.nan
+            factors[name] = ratio if is_load else 1 / ratio
     return factors
 
 
@@ -140,12 +142,30 @@ def _cloud(problem: Problem) -> Cloud:
     return Cloud(x, size, problem.outcome(x, size))
 
 
+def _standard(problem: Problem, cloud: Cloud, chosen: Array | slice) -> Array:
+    return problem.joint.standard(problem.joint.unpack(problem.joint.pack(cloud.x, cloud.size, chosen)))
+
+
+def _undefined_nearby(problem: Problem, search: Search) -> tuple[float, str]:
+    """How near the origin the margin was seen to be undefined, and why."""
+    if not search.undefined:
+        return np.inf, ""
+    rays = np.hstack([np.outer(point, np.linspace(0, 1, 51)) for point in search.undefined])
+    first = rays[:, np.where(np.isnan(problem.margin(rays)), norm(rays), np.inf).argmin()]
+    return norm(first), problem.why_undefined(problem.point(first))
+
+
 def _doubts(problem: Problem, search: Search, cloud: Cloud) -> list[Notice]:
     beta, doubts = search.points[0].beta, []
+    undefined_at, cause = _undefined_nearby(problem, search)
+    undefined_matters = pf_of(undefined_at) > (TOLERATED - 1) * pf_of(beta)
     if cloud.outcome.undefined.any():
         examples = problem.joint.pack(cloud.x, cloud.size, cloud.outcome.undefined)
         share = cloud.outcome.undefined.mean()
         doubts.append(undefined_warning(problem, share, examples, "FORM leaves them out of Pf."))
+    elif undefined_matters:
+        where = f"{number(undefined_at, 2)} standard deviations"
+        doubts.append(Notice("undefined", f"The margin is undefined from {where} on, because of {cause}."))
     # Compare the rarer outcome, which is survival where the origin fails.
     rarer = cloud.outcome.failed if beta >= 0 else ~cloud.outcome.failed
     least, most = binomial_interval(rarer.sum(), len(rarer), confidence=0.999)
@@ -156,7 +176,12 @@ def _doubts(problem: Problem, search: Search, cloud: Cloud) -> list[Notice]:
     elif search.nearest_crossing < abs(beta) - 0.01:
         nearest = number(search.nearest_crossing, 3)
         reason = f"the limit state comes as near as β = {nearest}, at a corner or a jump where FORM cannot settle"
-    elif _union_of_regions(search.points) > TOLERATED * tail:
+    elif undefined_matters:
+        reason = "it leaves out the region where the margin is undefined, which counts as failure"
+    elif (
+        _union_of_regions(search.points) > TOLERATED * tail
+        and binomial_interval(rarer.sum(), len(rarer))[1] > TOLERATED * tail
+    ):
         betas = ", ".join(fixed(point.beta, 2) for point in search.points[:5])
         reason = f"there are several design points (β = {betas}), and FORM counts only the first"
     else:
@@ -179,7 +204,7 @@ def _first_path(search: Search) -> Array:
 
 def _signed_distances(problem: Problem, path: Array) -> Array:
     side = -1 if problem.margin(np.zeros((problem.dimension, 1)))[0] < 0 else 1
-    return side * norm(path, axis=0)
+    return side * norm(path)
 
 
 def _iterations(problem: Problem, path: Array) -> Chart:
@@ -199,8 +224,7 @@ def _iterations(problem: Problem, path: Array) -> Chart:
 def _plots(problem: Problem, search: Search, cloud: Cloud, importance: dict[str, float] | None) -> tuple[Plot, ...]:
     points = [point.u for point in search.points]
     path = search.points[0].path if points else _first_path(search)
-    joint = problem.joint
-    drawn = joint.standard(joint.unpack(joint.pack(cloud.x, cloud.size, slice(_DRAWN))))
+    drawn = _standard(problem, cloud, slice(_DRAWN))
     margins = StreamedDistribution(cloud.outcome.response[:4096])
     margins.add(margins.tally(cloud.outcome.response))
     return (
@@ -228,7 +252,7 @@ def _factor_table(problem: Problem, point: DesignPoint, factors: dict[str, float
     for name, factor in factors.items():
         entry = problem.joint.inputs[name]
         fractile = percent(entry.variable.characteristic or 0)
-        rows.append((name, fractile, number(entry.characteristic_value), number(x[name]), fixed(factor, 3)))
+        rows.append((name, fractile, number(problem.characteristic_value(name)), number(x[name]), number(factor)))
     columns = ("Variable", "Fractile", "Characteristic value", "Design value", "Factor")
     return Table("Partial factors at this β", columns, tuple(rows))
 
