@@ -87,7 +87,7 @@ class InstallationCheck(QDialog):
         item = QTreeWidgetItem(self.list, ["✓ passed" if check.passed else "✕ FAILED", check.subject, check.finding])
         item.setForeground(0, QColor(colours().good_text if check.passed else colours().failure_text))
         item.setToolTip(2, tooltip(check.finding))
-        self.list.resizeColumnToContents(1)
+        self.list.setColumnWidth(1, self.list.sizeHintForColumn(1) + 20)
         self.list.scrollToItem(item)
 
     def _save(self) -> None:

@@ -47,6 +47,7 @@ class Manual(QDialog):
                 style_of_block.setBottomMargin(6)
                 QTextCursor(block).setBlockFormat(style_of_block)
             block = block.next()
+        self.page.moveCursor(QTextCursor.MoveOperation.Start)
 
     def _follow(self, link: QUrl) -> None:
         """Only links within the manual lead anywhere, since the program never uses the network."""

@@ -22,7 +22,7 @@ class Headline(Card):
         self._verdict.setLayout(
             column(self.verdict_title, self.verdict_detail, None, margins=(12, 7, 12, 7), spacing=0)
         )
-        self._verdict.setMinimumWidth(200)
+        self._verdict.setMinimumWidth(220)
         self._verdict.setMaximumWidth(260)
         self.summary = Label(role="muted", wrap=True)
         self.warnings = MessageBar()

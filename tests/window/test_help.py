@@ -26,6 +26,7 @@ def test_f1_in_a_formula_opens_its_page_and_links_lead_on(user):
     user.press("F1")
     manual = user.window.findChild(Manual)
     assert manual.page.toPlainText().startswith("Formulas")
+    assert manual.page.verticalScrollBar().value() == 0
     manual.page.anchorClicked.emit(QUrl("methods.md#warnings"))
     assert manual.page.toPlainText().startswith("Methods")
     assert manual.page.verticalScrollBar().value() > 0

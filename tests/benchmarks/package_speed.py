@@ -1,0 +1,41 @@
+"""The size of dist/Betapoint, and how soon its window shows. For Linux, with a screen and xdotool."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from goals import Goals
+
+FOLDER = Path(__file__).parents[2] / "dist" / "Betapoint"
+ROUNDS = 7
+
+
+def seconds_until_shown(data):
+    start = time.perf_counter()
+    with subprocess.Popen([FOLDER / "betapoint-gui"], env=os.environ | {"BETAPOINT_DATA": data}) as program:
+        search = ["xdotool", "search", "--all", "--onlyvisible", "--pid", str(program.pid), "--name", "Betapoint"]
+        while subprocess.run(search, capture_output=True).returncode:
+            if program.poll() is not None:
+                sys.exit("The program ended without showing a window.")
+            time.sleep(0.02)
+        seconds = time.perf_counter() - start
+        program.kill()
+    return seconds
+
+
+def main():
+    goals = Goals()
+    print("\nThe packaged program")
+    goals.at_most("unpacked size, MB", sum(path.lstat().st_size for path in FOLDER.rglob("*")) / 1e6, 300)
+    with tempfile.TemporaryDirectory() as data:
+        _cold, *warm = [seconds_until_shown(data) for _ in range(1 + ROUNDS)]
+    goals.at_most(f"median time until the window shows, of {ROUNDS} warm starts, s", statistics.median(warm), 2)
+    return goals.missed
+
+
+if __name__ == "__main__":
+    sys.exit(main())
