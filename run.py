@@ -6,7 +6,7 @@ python3 run.py test          run the tests; further arguments go to pytest
 python3 run.py lint          run ruff and mypy
 python3 run.py package       build dist/Betapoint, with its archives and installers
 python3 run.py test-package  try what that built
-python3 run.py bench         run the benchmarks, or those named: engine, window, package
+python3 run.py bench         run the benchmarks, or those named: engine, window, accuracy, package
 python3 run.py ARGS...       run `betapoint ARGS...`
 """
 
@@ -196,8 +196,10 @@ def lint() -> int:
 def bench(*names: str) -> int:
     set_up("benchmark")
     need_libraries(QT_LIBRARIES | SCREEN_LIBRARIES)
-    scripts = [ROOT / "tests" / "benchmarks" / f"{name}_speed.py" for name in names or ("engine", "window")]
-    return max([call(PYTHON, script) for script in scripts])
+    os.environ["PYTHONPATH"] = str(ROOT / "tests")
+    folder = ROOT / "tests" / "benchmarks"
+    scripts = [script for name in names or ("engine", "window", "accuracy") for script in folder.glob(f"{name}*.py")]
+    return max([call(PYTHON, script) for script in scripts], default=2)
 
 
 def main(arguments: list[str]) -> int:

@@ -4,7 +4,7 @@ The window imports from the engine's package and from here, and from nowhere els
 to other programs, so they are free to change together with the window.
 """
 
-from . import edits, plots, self_test, text, variable_edits
+from . import comparison, edits, plots, self_test, text, variable_edits
 from .analysis import load_numerics, make_task, perform, switched
 from .faults import Fault
 from .files import reason_for, write_atomically
@@ -14,8 +14,9 @@ from .formula.words import defined_name, objection_to_name, words
 from .inspection import Inspection
 from .methods.method import Method, SettingInfo
 from .methods.pictures import slice_through
-from .methods.probability import beta_of, pf_of
+from .methods.probability import beta_of, how_far_off, pf_of
 from .methods.registry import DEFAULT_METHOD, METHODS
+from .methods.tables import estimate_cells
 from .methods.verdict import judge
 from .model.families import FAMILIES, LABELS
 from .model.formulas import mode_names
@@ -41,12 +42,15 @@ __all__ = [
     "ambiguity",
     "as_typed",
     "beta_of",
+    "comparison",
     "compile_project",
     "defined_name",
     "derive_arithmetic",
     "edits",
+    "estimate_cells",
     "from_text",
     "given_parameters",
+    "how_far_off",
     "judge",
     "load_numerics",
     "make_task",

@@ -1,5 +1,6 @@
 """The line between a running method and whoever watches it."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -49,6 +50,12 @@ class Watch:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._start
+
+    def aside(self) -> "Watch":
+        """For a side calculation: it stops with this run, has a clock of its own, and reports nothing."""
+        side = Watch(self._monitor)
+        side._next_report = math.inf
+        return side
 
     def report(self, fraction: float | None, partial: Callable[[], Result] | None = None) -> None:
         """Call this often: `partial` is only called when someone is watching and a report is due."""

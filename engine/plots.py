@@ -26,6 +26,8 @@ class Curve:
     y: Array
     band: tuple[Array, Array] | None = None
     markers: bool = False
+    line: bool = True
+    tone: Literal["model", "failure", "neutral"] = "model"
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,17 @@ class Bars(Plot):
     values: Array
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Intervals(Plot):
+    """Estimates one under the other, each with its interval."""
+
+    x_label: str
+    labels: tuple[str, ...]
+    values: Array  # a row of low, estimate and high for each; NaN where there is none
+    flagged: tuple[bool, ...]
+    marks: tuple[Mark, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Slice:
     """The margin on a grid over two coordinates of standard normal space, the others being fixed."""
@@ -71,6 +84,7 @@ class Slice:
     x: Array
     y: Array
     margin: Array  # indexed by x, then y
+    modes: tuple[tuple[str, Array], ...] = ()  # the same for each, if there are several
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -30,6 +30,7 @@ from .result import Result
 from .text import listed, number
 from .version import __version__
 
+_ROUNDING = 1.001  # of a recorded Pf
 _RELATIVE_TOLERANCE = 1e-5
 # Given to each method that has these settings, so that the test is repeatable and ends soon on any machine.
 _REPEATABLE = {"seed": 1}
@@ -96,7 +97,7 @@ def compare(problem: Problem, result: Result, reference: dict[str, Any]) -> Chec
     elif result.pf is not None and "pf" in reference:
         low, high = _acceptable(result.pf, result.pf_interval)
         admitted = any(warning.code == "approximation" for warning in result.warnings)
-        passed = low <= reference["pf"] <= high or admitted
+        passed = low / _ROUNDING <= reference["pf"] <= high * _ROUNDING or admitted
         finding = f"Pf {number(result.pf, 3)}, reference {number(reference['pf'], 3)}"
         finding += (
             " (the method warns that it is off)" if admitted else f" (accepts {number(low, 2)} to {number(high, 2)})"

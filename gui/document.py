@@ -1,6 +1,7 @@
 """The open project, its history, and what is known about it."""
 
 import time
+from collections.abc import Collection
 from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ..engine import Project
-from ..engine.frontend import Inspection, load_numerics
+from ..engine.frontend import Inspection, comparison, load_numerics
 from .background import Background
 from .typeset import svg_of
 
@@ -35,12 +36,16 @@ def _review(project: Project) -> Review:
 class Document(QObject):
     changed = Signal()  # the project, by an edit, undo or redo, or by being replaced
     replaced = Signal()  # by another one altogether
+    runs_changed = Signal()
     reviewed = Signal()  # `review` has caught up with the project
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.project = NEW_PROJECT
         self.path: Path | None = None
+        # Kept apart from the project, so that Undo after a run takes back the last edit and not the run.
+        self.runs: comparison.History = ()
+        self._saved_runs: comparison.History = ()
         self.history = QUndoStack(self)
         self.review: Review | None = None
         self._reviewer = Background(self, "review")
@@ -53,7 +58,24 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return not self.history.isClean()
+        """Running an untouched example is not worth a question about saving."""
+        return not self.history.isClean() or (self.path is not None and self.runs is not self._saved_runs)
+
+    @property
+    def whole(self) -> Project:
+        """What is saved."""
+        return self.project.replace(history=self.runs)
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._saved_runs = path, self.runs
+        self.history.setClean()
+
+    def show_runs(self, runs: comparison.History) -> None:
+        self.runs = runs
+        self.runs_changed.emit()
+
+    def remove_runs(self, places: Collection[tuple[int, int]]) -> None:
+        self.history.push(_Removal(self, places))
 
     @property
     def inspection(self) -> Inspection | None:
@@ -75,7 +97,8 @@ class Document(QObject):
         self.history.clear()
         if modified:
             self.history.resetClean()
-        self.show(project)
+        self.runs = self._saved_runs = project.history
+        self.show(project.replace(history=()))
         self.replaced.emit()
 
     def show(self, project: Project) -> None:
@@ -118,3 +141,21 @@ class _Edit(QUndoCommand):
             return False
         self._after, self._time = other._after, other._time
         return True
+
+
+class _Removal(QUndoCommand):
+    """Later runs may have been added by the time that it is undone, so it moves runs rather than restoring a list."""
+
+    def __init__(self, document: Document, places: Collection[tuple[int, int]]) -> None:
+        super().__init__("removing runs")
+        self._document = document
+        self._removed = [(document.runs[study].inputs, document.runs[study].runs[run]) for study, run in sorted(places)]
+
+    def redo(self) -> None:
+        self._document.show_runs(comparison.without_runs(self._document.runs, [run for _, run in self._removed]))
+
+    def undo(self) -> None:
+        runs = self._document.runs
+        for inputs, run in self._removed:
+            runs = comparison.with_run(runs, inputs, run)
+        self._document.show_runs(runs)

@@ -100,15 +100,15 @@ class Files(QObject):
     def _write(self, path: Path) -> bool:
         finish_typing()
         try:
-            save(self._document.project, path)
+            save(self._document.whole, path)
         except OSError as error:
             message = f"Cannot save {path}: {reason_for(error)}. Your work is still here."
             self.complain(message, ("Save elsewhere…", self.save_as))
             return False
         if self._banner.property("tone") == "bad":
             self._banner.clear()
-        self._document.path, self._on_disk = path, _content(path)
-        self._document.history.setClean()
+        self._on_disk = _content(path)
+        self._document.mark_saved(path)
         self.autosave.save_now()
         self._storage.remember(path)
         self.saved.emit(path)

@@ -57,6 +57,7 @@ class Menus:
 
         menu = bar.addMenu("&Analysis")
         self._add(menu, "&Run", window.run, "F5")
+        self._add(menu, "Run &all suitable methods", window.run_all, "Ctrl+F5")
         self.stop = self._add(menu, "&Stop", window.runner.stop, "Esc")
         menu.addSeparator()
         self._add(menu, "S&ettings…", window.question.open_settings)

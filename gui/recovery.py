@@ -45,6 +45,7 @@ class Autosave(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.save_now)
         document.changed.connect(self._schedule)
+        document.runs_changed.connect(self._schedule)
         document.history.cleanChanged.connect(self._schedule)
 
     def save_now(self) -> bool:
@@ -56,7 +57,7 @@ class Autosave(QObject):
                 self._folder.mkdir(parents=True, exist_ok=True)
                 if not self._lock.isLocked():
                     self._lock.tryLock(0)
-                content = {"path": document.path and str(document.path), "project": to_text(document.project)}
+                content = {"path": document.path and str(document.path), "project": to_text(document.whole)}
                 write_atomically(self._copy, json.dumps(content).encode())
             elif self._lock.isLocked():
                 self._copy.unlink(missing_ok=True)

@@ -1,11 +1,12 @@
 """Runs an analysis on a worker thread."""
 
+from collections.abc import Sequence
 from concurrent.futures import Future
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from ..engine import InputError, Monitor, Progress, Project, Result
+from ..engine import Analysis, InputError, Monitor, Progress, Project, Result
 from ..engine.frontend import Problem, compile_project, load_numerics, make_task, perform
 from .background import Background
 
@@ -15,21 +16,22 @@ class Run(NamedTuple):
 
     problem: Problem
     result: Result
+    analysis: Analysis
 
 
 class _Job:
     """All that the worker touches. It holds no Qt object."""
 
-    def __init__(self, project: Project) -> None:
-        self.project = project
+    def __init__(self, project: Project, analysis: Analysis) -> None:
+        self.project, self.analysis = project, analysis
         self.progress: Progress | None = None
         self.monitor = Monitor(lambda progress: setattr(self, "progress", progress))
 
     def work(self) -> Run:
         load_numerics()  # in the same order as the reviewer, since two threads importing SciPy can deadlock
         self.problem = compile_project(self.project)
-        analysis = self.project.analysis
-        return Run(self.problem, perform(make_task(self.problem, analysis.method, analysis.settings), self.monitor))
+        task = make_task(self.problem, self.analysis.method, self.analysis.settings)
+        return Run(self.problem, perform(task, self.monitor), self.analysis)
 
 
 class Runner(QObject):
@@ -42,6 +44,7 @@ class Runner(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._job: _Job | None = None
+        self._waiting: list[Analysis] = []
         self._shown: Progress | None = None
         self._worker = Background(self, "analysis")
         self._worker.timer.timeout.connect(self._pass_on_progress)
@@ -50,14 +53,20 @@ class Runner(QObject):
     def running(self) -> bool:
         return self._job is not None
 
-    def start(self, project: Project) -> None:
+    @property
+    def analysis(self) -> Analysis | None:
+        return self._job.analysis if self._job else None
+
+    def start(self, project: Project, analyses: Sequence[Analysis]) -> None:
+        """Run them one after the other."""
         self.abandon()
-        self._job = _Job(project)
+        self._job, self._waiting = _Job(project, analyses[0]), list(analyses[1:])
         self._worker.submit(self._job.work, self._finish)
         self.running_changed.emit(True)
 
     def stop(self) -> None:
         """The estimate so far still arrives, as the result."""
+        self._waiting = []
         if self._job:
             self._job.monitor.stop()
 
@@ -76,9 +85,12 @@ class Runner(QObject):
     def _pass_on_progress(self) -> None:
         if self._job and (progress := self._job.progress) and progress is not self._shown:
             self._shown = progress
-            self.progressed.emit(progress, Run(self._job.problem, progress.partial) if progress.partial else None)
+            self.progressed.emit(
+                progress, Run(self._job.problem, progress.partial, self._job.analysis) if progress.partial else None
+            )
 
     def _finish(self, future: Future[Run]) -> None:
+        waiting = self._waiting
         self.abandon()
         try:
             run = future.result()
@@ -89,3 +101,5 @@ class Runner(QObject):
             raise
         else:
             self.finished.emit(run)
+            if waiting:
+                self.start(run.problem.project, waiting)

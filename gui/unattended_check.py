@@ -38,7 +38,7 @@ class UnattendedCheck(QObject):
             return
         self._timer.stop()
         reference = json.loads(reference_file(self._example).read_bytes())
-        compared = self_test.compare(*results.run, reference) if results.run else None
+        compared = self_test.compare(results.run.problem, results.run.result, reference) if results.run else None
         drawn = sum(view.isVisible() for view in results.grid.views)
         finding = f"{compared.finding}; {drawn} plots drawn" if compared else "it gave no result"
         in_window = Check(_SUBJECT, bool(compared and compared.passed and drawn), finding)

@@ -7,8 +7,8 @@ from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QPaintEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QScrollArea, QSplitter
 
-from ..engine import InputError, Progress
-from ..engine.frontend import METHODS, text
+from ..engine import Analysis, InputError, Progress
+from ..engine.frontend import DEFAULT_METHOD, METHODS, text
 from . import theme
 from .crash import CrashReporter
 from .document import Document
@@ -62,10 +62,25 @@ class MainWindow(QMainWindow):
 
     def run(self) -> None:
         finish_typing()
+        self._start([self.document.project.analysis])
+
+    def run_all(self) -> None:
+        """The default method goes last, so that its result is the one left showing."""
+        finish_typing()
+        inspection = self.document.inspection
+        unsuited = inspection.obstacles if inspection and self.document.settled else {}
+        names = [name for name, method in reversed(METHODS.items()) if method.gives_pf and name not in unsuited]
+        limits = {
+            name: {"time_limit": 5} if "time_limit" in METHODS[name].settings.model_fields else {} for name in names
+        }
+        self.results.prefer_comparison()
+        self._start([Analysis(method=name, **limits[name]) for name in names] or [Analysis()])
+
+    def _start(self, analyses: list[Analysis]) -> None:
         if refusal := self.variables.details.refusal():
             self._show_refusal(InputError(refusal[0]))
         else:
-            self.runner.start(self.document.project)
+            self.runner.start(self.document.project, analyses)
 
     def restyle(self) -> None:
         if hasattr(self, "menus"):
@@ -140,6 +155,8 @@ class MainWindow(QMainWindow):
         self.files.saved.connect(self._show_saved)
         self.failure.variable_wanted.connect(self.variables.add_variable)
         self.question.run_or_stop.connect(lambda: self.runner.stop() if self.runner.running else self.run())
+        self.results.compare.run_all.connect(self.run_all)
+        self.document.runs_changed.connect(self._show_title)
         self.results.failed.connect(self.files.complain)
         self.runner.running_changed.connect(self._show_running)
         self.runner.progressed.connect(self._show_progress)
@@ -154,7 +171,9 @@ class MainWindow(QMainWindow):
 
     def _forget_status(self) -> None:
         """All but what it says about the run, which holds its seed."""
-        self.status.show_text("Running…" if self.runner.running else self._about_run())
+        analysis = self.runner.analysis
+        method = METHODS.get(analysis.method or DEFAULT_METHOD) if analysis else None
+        self.status.show_text(f"Running {method.label}…" if method else self._about_run())
 
     def _about_run(self) -> str:
         if self.results.run is None or not (result := self.results.run.result).method:
@@ -173,7 +192,8 @@ class MainWindow(QMainWindow):
         self.progress.setRange(0, 0)
         self.progress.setVisible(running)
         self.time_left.setText("")
-        self.status.show_text("Running…" if running else "")
+        self.results.compare.all.setEnabled(not running)
+        self._forget_status()
 
     def _show_progress(self, progress: Progress, run: Run | None) -> None:
         if progress.fraction is not None:
@@ -185,6 +205,7 @@ class MainWindow(QMainWindow):
             self.results.show_run(run, running=True)
 
     def _show_finished(self, run: Run) -> None:
+        self.results.keep(run)
         self.results.show_run(run)
         self._forget_status()
 

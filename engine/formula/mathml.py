@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from html import escape
+from itertools import accumulate
 from typing import NamedTuple
 
 from .syntax import Node, fold
@@ -30,6 +31,10 @@ def markup(tree: Node, definitions: Mapping[str, Markup]) -> Markup:
         return _compose(node, parts)
 
     return fold(tree, visit)
+
+
+def stacked_fractions(formula: Markup) -> int:
+    return max(accumulate(-1 if closing else 1 for closing in re.findall("<(/?)mfrac>", formula.xml)), default=0)
 
 
 def document(formula: Markup) -> str:

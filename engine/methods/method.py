@@ -28,6 +28,14 @@ def setting(default: Any, label: str, meaning: str, *, empty: str = "", kind: st
     return Field(default, title=label, description=meaning, json_schema_extra={"empty": empty, "kind": kind}, **limits)
 
 
+class CheckedSettings(Settings):
+    check: bool = setting(
+        True,
+        "Check by sampling",
+        "Compare Pf with a short, independent sampling of the true model, and warn if it is off.",
+    )
+
+
 class SettingInfo(NamedTuple):
     key: str
     label: str
@@ -49,6 +57,7 @@ class Method:
     settings: type[Settings]
     run: Callable[[Problem, Any, Watch], Result]
     needs: tuple[Need, ...] = ()
+    gives_pf: bool = True  # so that its runs can be compared
 
     def obstacle(self, problem: Problem) -> Fault | None:
         return next(filter(None, (need(problem) for need in self.needs)), None)
@@ -93,11 +102,6 @@ def continuous_variables(problem: Problem) -> Fault | None:
     discrete = [entry.name for entry in problem.variables if entry.discrete]
     message = (
         f"This method follows the slope of the margin, and a discrete variable ({listed(discrete)}) moves in steps "
-        "that have no slope. Use Monte Carlo."
+        "that have no slope. Use Automatic."
     )
     return Fault(message, "analysis") if discrete else None
-
-
-def one_mode(problem: Problem) -> Fault | None:
-    message = f"This method takes one failure mode, and the project has {len(problem.modes)}. Use Monte Carlo."
-    return Fault(message, "analysis") if len(problem.modes) > 1 else None

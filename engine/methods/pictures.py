@@ -1,6 +1,7 @@
 """The plots that several methods share. Points evaluated only to draw them are not counted as evaluations."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,13 @@ from ..model.densities import input_density
 from ..model.marginals import FARTHEST
 from ..model.problem import Problem
 from ..plots import Bars, Chart, Curve, Density, Mark, Plane, Slice
+from ..result import Result
 from ..text import listed, power_of_ten
 from .probability import pf_of
-from .streaming import StreamedDistribution
+from .samplers.streaming import StreamedDistribution
 
+_CONVERGENCE = "Convergence, with 95 % band"
+_MOST_CONTOURS = 8
 _MOST_BARS = 12
 _MOST_DENSITIES = 60
 
@@ -42,16 +46,21 @@ def plane(
     )
 
 
+def sliced_through(problem: Problem, plot: Plane, point: Array) -> Plane:
+    return replace(plot, through=point, slice=slice_through(problem, point, plot.slice.pair))
+
+
 def slice_through(problem: Problem, through: Array, pair: tuple[int, int]) -> Slice:
     """The margin over two coordinates. Where both are the same one, the second axis has no effect."""
     reach = max(4.0, float(np.linalg.norm(through[list(set(pair))])) + 1.5)
     # Wide enough for a plot that is three times as wide as it is high, and finest in the middle.
     across = np.linspace(-1, 1, 141)
     x, y = reach * (2 * across + 2 * across**5), reach * 1.5 * np.linspace(-1, 1, 91)
+    grid = through, pair, np.clip(x, -FARTHEST, FARTHEST), np.clip(y, -FARTHEST, FARTHEST)
+    drawn = problem.modes[:_MOST_CONTOURS] if len(problem.modes) > 1 else ()
     with np.errstate(all="ignore"):
-        return Slice(
-            pair, x, y, problem.margin_on_grid(through, pair, *(np.clip(a, -FARTHEST, FARTHEST) for a in (x, y)))
-        )
+        modes = tuple((mode, problem.for_mode(mode).margin_on_grid(*grid)) for mode in drawn)
+        return Slice(pair, x, y, problem.margin_on_grid(*grid), modes)
 
 
 def importance_bars(importance: Mapping[str, float], title: str = "What drives the result") -> Bars:
@@ -102,6 +111,17 @@ def distribution_function(x_label: str, distribution: StreamedDistribution) -> C
     )
 
 
+def with_level(result: Result, label: str, pf: float) -> Result:
+    """Draw another estimate of Pf across the convergence plot."""
+    marked = [
+        replace(plot, levels=(*plot.levels, Mark(label, pf * plot.curves[0].y[-1] / result.pf)))
+        if isinstance(plot, Chart) and plot.title == _CONVERGENCE and result.pf
+        else plot
+        for plot in result.plots
+    ]
+    return replace(result, plots=tuple(marked))
+
+
 def input_densities(
     problem: Problem, importance: Mapping[str, float] | None = None, design_point: Array | None = None
 ) -> list[Density]:
@@ -113,21 +133,25 @@ def input_densities(
     return [input_density(problem.joint.inputs, name, (values[name], medians[name])) for name in names]
 
 
-def convergence(samples: Array, estimates: Array, band: tuple[Array, Array], target_beta: float | None) -> Chart:
+def convergence(
+    samples: Array, estimates: Array, band: tuple[Array, Array], target_beta: float | None, of: str = "Samples"
+) -> Chart:
     """Pf against the number of samples, scaled by powers of ten, in a range that suits its later part."""
     late = samples >= samples[-1] / 10
     low, high = band[0][late].min(), band[1][late].max()
+    high = min(high, 4 * band[1][-1])
     exponent = min(0, int(np.floor(np.log10(estimates[-1] or high))))
     unit = 10.0 ** (exponent if exponent < -2 else 0)
     per, per_name = next(step for step in _SAMPLE_UNITS if samples[-1] >= 3 * step[0] or step[0] == 1)
     return Chart(
-        title="Convergence, with 95 % band",
+        title=_CONVERGENCE,
         group="Convergence",
         overview=True,
-        x_label=f"Samples{per_name}",
+        x_label=f"{of}{per_name}",
         y_label=f"Pf (in {power_of_ten(exponent)})" if unit < 1 else "Pf",
         curves=(Curve("Estimate", samples / per, estimates / unit, (band[0] / unit, band[1] / unit)),),
         levels=() if target_beta is None else (Mark("target", pf_of(target_beta) / unit),),
+        whole_x=per == 1,
         y_range=(max(0.0, low - 0.2 * (high - low)) / unit, min(1.0, high + 0.2 * (high - low)) / unit),
     )
 

@@ -3,14 +3,37 @@
 from ..faults import Fault, InputError, did_you_mean
 from ..text import listed, shortened
 from .method import Method
-from .reliability import evaluate, form, monte_carlo
+from .reliability import (
+    asymptotic_sampling,
+    auto,
+    directional_sampling,
+    evaluate,
+    form,
+    importance_sampling,
+    integration,
+    latin_hypercube,
+    monte_carlo,
+    second_moment,
+    sorm,
+    subset_simulation,
+)
 
 METHODS: dict[str, Method] = {
-    "monte_carlo": monte_carlo.METHOD,
+    "auto": auto.METHOD,
     "form": form.METHOD,
+    "sorm": sorm.METHOD,
+    "monte_carlo": monte_carlo.METHOD,
+    "latin_hypercube": latin_hypercube.METHOD,
+    "importance_sampling": importance_sampling.METHOD,
+    "subset_simulation": subset_simulation.METHOD,
+    "directional_sampling": directional_sampling.METHOD,
+    "asymptotic_sampling": asymptotic_sampling.METHOD,
+    "integration": integration.METHOD,
+    "fosm": second_moment.FIRST_ORDER,
+    "sosm": second_moment.SECOND_ORDER,
     "evaluate": evaluate.METHOD,
 }
-DEFAULT_METHOD = "monte_carlo"
+DEFAULT_METHOD = "auto"
 
 
 def find_method(name: str) -> Method:

@@ -6,7 +6,11 @@ from .probability import pf_of
 
 TOLERATED = 1.5  # an approximation may be off by this factor without a warning
 # Warnings after which the figure itself is in doubt, with what the verdict then says.
-_DOUBTS = {"approximation": "The approximation is not to be trusted here. See the warning."}
+_DOUBTS = {
+    "approximation": "The approximation is not to be trusted here. See the warning.",
+    "unchecked": "The result could not be checked. See the warning.",
+    "few_weights": "The interval is not to be trusted. See the warning.",
+}
 
 
 def judge(result: Result, target_beta: float | None) -> Verdict | None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,11 @@ from .project import Project
 _MOST_FAULTS = 30  # looking for what each misspelt name meant is slow
 
 
+class Side(NamedTuple):
+    text: str
+    slot: Slot
+
+
 class Formulas:
     """Compiles what it can, and lists in `faults` what it cannot."""
 
@@ -27,6 +33,8 @@ class Formulas:
         self._broken: set[str] = set()  # definitions at fault: what uses them gets no second message
         self.program = self._compiler.program
         self.faults: list[Fault] = []
+        self.system_tree: Node | None = None  # None for a plain series system
+        self.sides: dict[str, tuple[Side, Side]] = {}  # demand and capacity, of modes that are one comparison
         self.left_out: list[str] = []  # modes that the system does not name
         self.bare: set[str] = set()  # modes that are an expression with no comparison
         self.trees: dict[str, Node] = {}  # of the definitions, each after those that it uses
@@ -101,6 +109,12 @@ class Formulas:
                         modes[name] = self._compiler.condition(tree, origin)
                         if not isinstance(self._compiler.term(tree, origin), Condition):
                             self.bare.add(name)
+                        if tree.kind == "chain" and tree.text in ("<", "<=", ">", ">="):
+                            a, b = (
+                                Side(text[slice(*side.span)], self._compiler.number(side, origin))
+                                for side in tree.children
+                            )
+                            self.sides[name] = (a, b) if ">" in tree.text else (b, a)
                 except FormulaError as error:
                     self.faults.append(as_fault(error, where, text, "limit_states", index, "fails_when"))
         return modes
@@ -117,6 +131,7 @@ class Formulas:
             compiler = Compiler((), "failure mode", self.program)
             compiler.named.update(self.modes)
             system = compiler.condition(tree)
+            self.system_tree = tree
             self.left_out = [mode for mode in self.modes if mode not in names_in(tree)]
             return system
         except FormulaError as error:

@@ -4,7 +4,7 @@ u → z applies the Nataf correlation. z → x applies each marginal, given the 
 (the Rosenblatt transformation). Arrays of points have one row for each coordinate and one column for each point.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import scipy
@@ -115,6 +115,15 @@ class Joint:
                     entry.pass_to_parents(key, slope, x, weights)
                     slopes[name][key] = np.asarray(slope).item()
         return dict(sorted(slopes.items(), key=lambda item: self.inputs[item[0]].index))
+
+    def coordinates_behind(self, names: Collection[str]) -> list[int]:
+        """The coordinates of u that these variables depend on."""
+        behind = set(names)
+        for entry in reversed(self._uncertain):
+            behind.update(entry.parents if entry.name in behind else ())
+        if not behind.isdisjoint(self._nataf.names):
+            behind.update(self._nataf.names)
+        return [row for row, name in enumerate(self.names) if name in behind]
 
     def per_variable(self, directions: Array) -> Array:
         """Restate directions in u by the variables' own scores, so that they do not depend on the table's order.

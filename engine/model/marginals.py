@@ -76,6 +76,9 @@ class Marginal(ABC):
         mean = _expectation(x)
         return mean, float(np.sqrt(_expectation((x - mean) ** 2)))
 
+    def central_moment(self, order: int) -> float:
+        return _expectation((self.from_normal(GRID) - self.moments[0]) ** order)
+
 
 class Fixed(Marginal):
     def __init__(self, value: Value) -> None:
@@ -211,6 +214,9 @@ class Tabulated(Marginal):
     def moments(self) -> tuple[float, float]:
         mean = self.probabilities @ self.values
         return float(mean), float(np.sqrt(self.probabilities @ (self.values - mean) ** 2))
+
+    def central_moment(self, order: int) -> float:
+        return float(self.probabilities @ (self.values - self.moments[0]) ** order)
 
     def between(self, low: float, high: float) -> "Tabulated":
         kept = (self.values >= low) & (self.values <= high)

@@ -1,14 +1,17 @@
 """A compiled project: all that a method sees. Points go in and margins come out, whole arrays at a time."""
 
-from functools import cached_property
+import copy
+import re
+from collections.abc import Mapping
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, spread
+from ..arrays import Array, Value, spread
 from ..faults import Fault, InputError, did_you_mean
 from ..formula.compiler import Condition
-from ..formula.syntax import parse
+from ..formula.syntax import fold, walk
 from ..result import Notice
 from ..text import count, listed, shortened
 from .formulas import Formulas
@@ -50,6 +53,33 @@ class Problem:
         self.definitions = tuple(formulas.definitions)
         self._formulas = formulas
         self._program = formulas.program
+        self._failure = formulas.failure
+
+    def for_mode(self, mode: str) -> "Problem":
+        """The same variables, with this one mode as the only way to fail."""
+        single = copy.copy(self)
+        single.modes, single._failure = (mode,), self._formulas.modes[mode]
+        return single
+
+    def combine(self, margins: Mapping[str, Value]) -> Value:
+        """The system's margin from one for each mode."""
+        tree = self._formulas.system_tree
+        if tree is None or len(self.modes) == 1:
+            return reduce(np.minimum, margins.values())
+        operations = {"or": np.minimum, "and": np.maximum, "not": np.negative}
+        return fold(tree, lambda node, parts: operations[node.text](*parts) if parts else margins[node.text])
+
+    @property
+    def is_series(self) -> bool:
+        tree = self._formulas.system_tree
+        return tree is None or (
+            all(node.text == "or" for node in walk(tree) if node.children) and not self._formulas.left_out
+        )
+
+    @property
+    def used(self) -> list[int]:
+        """The coordinates that the margin can depend on."""
+        return self.joint.coordinates_behind(self._program.needs(*self._condition()))
 
     @property
     def variables(self) -> list[Input]:
@@ -67,17 +97,47 @@ class Problem:
         """About how many arrays one evaluation holds at a time."""
         return sum(entry.uncertain for entry in self.variables) + max(0, self._program.width() - 4) + len(self.modes)
 
-    def margin(self, u: Array, mode: str | None = None) -> Array:
-        """Positive where safe and NaN where undefined; of the whole system, unless a mode is named."""
-        (margin,) = self._program.run(self.joint.physical(u), self._condition(mode).margin)
+    def margin(self, u: Array) -> Array:
+        """Positive where safe, and NaN where undefined."""
+        (margin,) = self._program.run(self.joint.physical(u), self._condition().margin)
         return spread(margin, u.shape[1])
+
+    def signed_margin(self, u: Array) -> Array:
+        """For searches: negative exactly where the design fails, with the modes on one scale whatever their units."""
+        outcome = self.outcome(self.joint.physical(u), u.shape[1])
+        margin = outcome.response
+        if outcome.modes:
+            margin = self.combine({mode: outcome.modes[mode][1] / scale for mode, scale in self._mode_scales.items()})
+        size = np.fmax(abs(margin), 1e-300)
+        return np.where(outcome.failed, -size, size)
+
+    @cached_property
+    def _mode_scales(self) -> dict[str, float]:
+        u = np.random.default_rng(0).standard_normal((self.dimension, 200))
+        margins = {mode: self.for_mode(mode).margin(u) for mode in self.modes}
+        finite = {
+            mode: np.append(margin[np.isfinite(margin)], [0.0] * (not np.isfinite(margin).any()))
+            for mode, margin in margins.items()
+        }
+        return {mode: float(values.std() or abs(values[0]) or 1.0) for mode, values in finite.items()}
+
+    def gradient_at(self, x: Values, response: str | None = None) -> tuple[Value, dict[str, Value]]:
+        """A definition, or the margin, and its derivative by each variable that it names."""
+        return self._program.gradient(
+            x, self._condition().margin if response is None else self._formulas.value_of(response)
+        )
+
+    def demand_and_capacity(self, x: Values) -> list[tuple[str, Value]]:
+        """The text and the values of the two sides, if failure is one comparison."""
+        sides = self._formulas.sides.get(self.modes[0], ()) if len(self.modes) == 1 else ()
+        return [(side.text, self._program.run(x, side.slot)[0]) for side in sides]
 
     def margin_on_grid(self, through: Array, pair: tuple[int, int], x: Array, y: Array) -> Array:
         """The margin where two coordinates run over x and y, and the others stay as in `through`.
 
         It is for drawing, so it is negative wherever the design fails, also at a margin that is zero or undefined.
         """
-        u, failure, columns = list(through), self._condition(None), []
+        u, failure, columns = list(through), self._condition(), []
         for block in np.array_split(y, min(len(y), 1 + self._program.width() // 500)):
             u[pair[1]], u[pair[0]] = block[None, :], x[:, None]
             found = self._program.run(self.joint.physical(u), failure.margin, failure.truth)
@@ -88,14 +148,14 @@ class Problem:
         size = np.where(usable, size, size[usable].min() if usable.any() else 1.0)
         return np.where(truth | np.isnan(margin), -size, size)
 
-    def margin_and_gradient(self, u: Array, mode: str | None = None) -> tuple[Array, Array]:
+    def margin_and_gradient(self, u: Array) -> tuple[Array, Array]:
         x = self.joint.physical(u)
-        margin, gradient = self._program.gradient(x, self._condition(mode).margin)
+        margin, gradient = self._program.gradient(x, self._condition().margin)
         return spread(margin, u.shape[1]), self.joint.gradient_in_u(u, x, gradient)
 
-    def margin_by_parameter(self, point: Array, mode: str | None = None) -> dict[str, dict[str, float]]:
+    def margin_by_parameter(self, point: Array) -> dict[str, dict[str, float]]:
         """At a design point, the derivative of the margin by each parameter of each variable."""
-        _, gradient = self._program.gradient(self.joint.physical(point[:, None]), self._condition(mode).margin)
+        _, gradient = self._program.gradient(self.joint.physical(point[:, None]), self._condition().margin)
         return self.joint.gradient_in_parameters(point, gradient)
 
     def point(self, u: Array) -> dict[str, float]:
@@ -113,7 +173,7 @@ class Problem:
         return float(np.nanquantile(samples, entry.variable.characteristic))
 
     def outcome(self, x: Values, samples: int, response: str | None = None) -> Outcome:
-        failure = self._condition(None)
+        failure = self._condition()
         modes = self._formulas.modes if len(self.modes) > 1 else {}
         slots = [slot for condition in (failure, *modes.values()) for slot in (condition.margin, condition.truth)]
         slots.append(failure.margin if response is None else self._formulas.value_of(response))
@@ -125,12 +185,12 @@ class Problem:
     def values_at(self, point: Values) -> dict[str, float | bool]:
         return self._formulas.values_at(_scalars(point))
 
-    def assess(self, point: Values, mode: str | None = None) -> Assessment:
-        margin, truth, factor = self._program.run(_scalars(point), *self._condition(mode))
+    def assess(self, point: Values) -> Assessment:
+        margin, truth, factor = self._program.run(_scalars(point), *self._condition())
         return Assessment(float(margin), bool(truth or np.isnan(margin)), float(factor))
 
     def why_undefined(self, point: Values, definition: str | None = None) -> str:
-        slot = self._condition(None).margin if definition is None else self._formulas.value_of(definition)
+        slot = self._condition().margin if definition is None else self._formulas.value_of(definition)
         return self._program.why_undefined(_scalars(point), slot)
 
     def check_response(self, name: str | None) -> None:
@@ -144,21 +204,18 @@ class Problem:
         for entry in self.variables:
             entry.prepare_gradients()
 
-    def margin_label(self, mode: str | None = None) -> str:
+    def margin_label(self) -> str:
         """'capacity − moment', where the margin is as simple as that."""
-        if mode is None and len(self.modes) > 1:
+        if len(self.modes) > 1:
             return "the combined margin"
-        tree = parse(self.project.limit_states[self.modes.index(mode) if mode else 0].fails_when)
-        if tree.text in ("<", "<=", ">", ">=") and all(side.kind in ("name", "number") for side in tree.children):
-            sides = [side.text for side in tree.children][:: 1 if "<" in tree.text else -1]
-            return shortened(" − ".join(sides).removesuffix(" − 0"), 40)
-        return "the margin"
+        sides = [side.text for side in self._formulas.sides.get(self.modes[0], ())][::-1]
+        simple = sides and all(re.fullmatch(r"[\w.]+", side) for side in sides)
+        return shortened(" − ".join(sides).removesuffix(" − 0"), 40) if simple else "the margin"
 
-    def _condition(self, mode: str | None) -> Condition:
-        condition = self._formulas.failure if mode is None else self._formulas.modes[mode]
-        if condition is None:
+    def _condition(self) -> Condition:
+        if self._failure is None:
             raise InputError(NO_CONDITION)
-        return condition
+        return self._failure
 
 
 NO_CONDITION = Fault(

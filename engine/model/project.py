@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AllowInfNan, BaseModel, ConfigDict, Strict, StrictStr, field_validator
+from pydantic import AllowInfNan, BaseModel, ConfigDict, Field, Strict, StrictInt, StrictStr, field_validator
 
 FORMAT_VERSION = 1
 
 Number = Annotated[float, Strict(), AllowInfNan(False)]
+Probability = Annotated[Number, Field(ge=0, le=1)]
 Parameter = Number | StrictStr | None  # a number, a formula, or not given
 
 
@@ -76,23 +77,61 @@ class Analysis(Record):
         return dict(self.model_extra or {})
 
 
-class Project(Record):
-    """Everything that the user has entered."""
+class Inputs(Record):
+    """All that Pf depends on."""
 
-    format: Literal["betapoint"] = "betapoint"
-    version: Literal[1] = 1
-    title: StrictStr = ""
-    notes: StrictStr = ""
     variables: tuple[Variable, ...] = ()
     correlations: tuple[Correlation, ...] = ()
     definitions: tuple[StrictStr, ...] = ()
     limit_states: tuple[LimitState, ...] = ()
     system: StrictStr | None = None
-    target_beta: Number | None = None
-    analysis: Analysis = Analysis()
 
     @field_validator("definitions")
     @classmethod
     def _one_line_each(cls, definitions: tuple[str, ...]) -> tuple[str, ...]:
         """Messages count lines, so an entry must be exactly one line of the editor."""
         return tuple(line for entry in definitions for line in entry.splitlines() or [""])
+
+
+class PastWarning(Record):
+    code: StrictStr
+    message: StrictStr
+
+
+class PastRun(Record):
+    """The headline of a result, and how to get it again."""
+
+    analysis: Analysis
+    time: StrictStr = ""
+    version: StrictStr = ""
+    pf: Probability | None = None
+    beta: Number | None = None
+    cov: Number | None = None
+    pf_interval: tuple[Probability, Probability] | None = None
+    seed: StrictInt | None = None
+    evaluations: StrictInt = 0
+    seconds: Number = 0.0
+    warnings: tuple[PastWarning, ...] = ()
+
+
+class Study(Record):
+    """The runs that were made on one set of inputs."""
+
+    inputs: Inputs
+    runs: tuple[PastRun, ...]
+
+
+class Project(Inputs):
+    """Everything that the user has entered, and the runs that the window has kept."""
+
+    format: Literal["betapoint"] = "betapoint"
+    version: Literal[1] = 1
+    title: StrictStr = ""
+    notes: StrictStr = ""
+    target_beta: Number | None = None
+    analysis: Analysis = Analysis()
+    history: tuple[Study, ...] = ()
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs.model_construct(**{key: getattr(self, key) for key in Inputs.model_fields})

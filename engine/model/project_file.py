@@ -52,7 +52,10 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
 
 def to_text(project: Project) -> str:
     """JSON with one variable, definition or limit state to a line, which compares well under version control."""
-    content = {"format": project.format, "version": project.version} | project.model_dump(exclude_defaults=True)
+    head = project.model_dump(
+        include={"format", "version", *[key for key in ("title", "notes") if getattr(project, key)]}
+    )
+    content = head | project.model_dump(exclude_defaults=True)
     entries = []
     for key, value in content.items():
         if isinstance(value, tuple):
@@ -74,8 +77,9 @@ def from_text(text: str) -> Project:
             f"It has format version {version}, and this Betapoint reads version {FORMAT_VERSION}. "
             "Open it with a newer Betapoint."
         )
-    if _depth(content.get("analysis")) > _DEEPEST_SETTING:  # the one part whose shape the schema leaves open
-        raise InputError("Its analysis is nested too deeply.")
+    for key in ("analysis", "history"):  # settings are the one part whose shape the schema leaves open
+        if _depth(content.get(key)) > _DEEPEST_SETTING:
+            raise InputError(f"Its {key} is nested too deeply.")
     try:
         return Project.model_validate(content | {"version": FORMAT_VERSION})
     except ValidationError as error:

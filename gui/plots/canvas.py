@@ -123,13 +123,13 @@ class Canvas(pg.PlotWidget):
         line = self.add(pg.InfiniteLine(value, 90 if vertical else 0, pen(colour, 2 if vertical else 1, not vertical)))
         _LineLabel(line, label, colour, vertical, before)
 
-    def set_legend(self, entries: Sequence[tuple[Any, str]], on_left: bool = False) -> None:
+    def set_legend(self, entries: Sequence[tuple[Any, str]], on_left: bool = False, low: bool = False) -> None:
         if self.plotItem.legend is None:
             if not entries:
                 return
             self.plotItem.addLegend(verSpacing=-7).setZValue(100)
         legend = self.plotItem.legend
-        legend.setOffset((4 if on_left else -4, 4))
+        legend.setOffset((4 if on_left else -4, -4 if low else 4))
         legend.clear()
         legend.setBrush(tinted(colours().card, 0.88))
         legend.setLabelTextColor(colours().muted)

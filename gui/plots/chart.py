@@ -17,9 +17,12 @@ class ChartView(PlotView[plots.Chart]):
     def draw(self, plot: plots.Chart) -> None:
         self.label(plot.title, plot.x_label, plot.y_label)
         self.canvas.plotItem.getAxis("bottom").whole = plot.whole_x
-        palette, legend = (colours().model, colours().muted, colours().good_text), []
-        for index, curve in enumerate(plot.curves):
-            colour = palette[index % len(palette)]
+        tones = {"model": colours().model, "failure": colours().failure, "neutral": colours().muted}
+        legend, models = [], 0
+        for curve in plot.curves:
+            # Several curves of the model differ in their dashes and markers, not only in colour.
+            turn, models = models * (curve.tone == "model"), models + (curve.tone == "model")
+            colour = (tones[curve.tone], colours().good_text, colours().text)[turn % 3]
             if curve.band:
                 outline = (
                     np.concatenate([curve.x, curve.x[::-1]]),
@@ -27,21 +30,30 @@ class ChartView(PlotView[plots.Chart]):
                 )
                 band = QGraphicsPathItem(pg.arrayToQPath(*outline))
                 band.setPen(pg.mkPen(None))
-                band.setBrush(tinted(colour, 0.18))
+                band.setBrush(tinted(colour, 0.4 if curve.tone == "failure" else 0.18))
                 self.canvas.add(band)
-            line = self.canvas.add(pg.PlotCurveItem(curve.x, self._near(curve.y), pen=pen(colour, 2, dashed=index > 0)))
-            legend.append((line, curve.label))
-            if curve.markers:
-                self.canvas.add(pg.ScatterPlotItem(curve.x, curve.y, size=7, pen=None, brush=colour))
+            item = pg.PlotDataItem(
+                curve.x,
+                self._near(curve.y),
+                pen=pen(colour, 2, dashed=turn % 2 == 1 or curve.tone == "neutral") if curve.line else None,
+                symbol="ostd"[turn % 4] if curve.markers else None,
+                symbolSize=7,
+                symbolPen=None,
+                symbolBrush=colour,
+            )
+            legend.append((self.canvas.add(item), text.shortened(curve.label, 24)))
         for level in plot.levels:
             self.canvas.add_line(level.value, level.label, colours().muted, before=plot.curves[0].y[-1] > level.value)
-        self.canvas.set_legend(legend if len(legend) > 1 else [])
+        self.canvas.set_legend(legend if len(legend) > 1 else [], *self._emptiest_corner(plot))
 
     def reset_view(self) -> None:
         if self.plot:
             x = np.concatenate([curve.x for curve in self.plot.curves])
             self.canvas.box.setXRange(x.min(), x.max() if x.max() > x.min() else x.min() + 1, padding=0.03)
-            self.canvas.box.setYRange(*self._y_range(self.plot), padding=0.08)
+            low, high = self._y_range(self.plot)
+            room = 0.13 * len(self.plot.curves) * (high - low) * (1 < len(self.plot.curves) < 4 and not self.roomy)
+            legend_is_low = self._emptiest_corner(self.plot)[1]
+            self.canvas.box.setYRange(low - room * legend_is_low, high + room * (not legend_is_low), padding=0.08)
 
     def describe(self, x: float, y: float) -> str:
         assert self.plot
@@ -58,6 +70,19 @@ class ChartView(PlotView[plots.Chart]):
             for point in np.column_stack([curve.x, curve.y, *(curve.band or ())]).tolist():
                 yield [curve.label, *point]
 
+    def _emptiest_corner(self, plot: plots.Chart) -> tuple[bool, bool]:
+        """Whether the legend goes on the left, and whether at the bottom."""
+        x, y = (np.concatenate([getattr(curve, axis) for curve in plot.curves]) for axis in "xy")
+        left, low = x < x.min() + 0.4 * np.ptp(x), y < y.min() + 0.45 * np.ptp(y)
+        right, high = x > x.max() - 0.4 * np.ptp(x), y > y.max() - 0.45 * np.ptp(y)
+        corners = {
+            (False, False): right & high,
+            (True, False): left & high,
+            (False, True): right & low,
+            (True, True): left & low,
+        }
+        return min(corners, key=lambda corner: corners[corner].sum())
+
     def _near(self, y: np.ndarray) -> np.ndarray:
         """Painting slows down badly on points that lie thousands of screens away."""
         assert self.plot
@@ -66,7 +91,7 @@ class ChartView(PlotView[plots.Chart]):
 
     @staticmethod
     def _y_range(plot: plots.Chart) -> tuple[float, float]:
-        y = np.concatenate([curve.y for curve in plot.curves])
+        y = np.concatenate([ys for curve in plot.curves for ys in (curve.y, *(curve.band or ()))])
         low, high = plot.y_range or (np.nanmin(y), np.nanmax(y))
         reach = high - low or 1.0
         near = [level.value for level in plot.levels if low - reach <= level.value <= high + reach]

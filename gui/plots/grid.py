@@ -11,6 +11,7 @@ from ...engine.frontend import Problem, plots
 from .bars import BarsView
 from .chart import ChartView
 from .density import DensityView
+from .intervals import IntervalsView
 from .plane import PlaneView
 from .view import PlotView
 
@@ -19,6 +20,7 @@ VIEWS: dict[type[plots.Plot], type[PlotView[Any]]] = {
     plots.Plane: PlaneView,
     plots.Density: DensityView,
     plots.Bars: BarsView,
+    plots.Intervals: IntervalsView,
 }
 
 
@@ -40,7 +42,9 @@ class PlotGrid(QWidget):
         self._timer = QTimer(self, interval=8)  # long enough for the last one to be painted first
         self._timer.timeout.connect(self._draw_next)
         # Made ahead, one at a time, so that opening a tab during a run does not have to.
-        ahead = [(kind, 0) for kind in VIEWS] + [(plots.Density, number) for number in range(1, 6)]
+        ahead = [(kind, 0) for kind in VIEWS if kind is not plots.Intervals] + [
+            (plots.Density, number) for number in range(1, 6)
+        ]
         for turn, (kind, number) in enumerate(ahead):
             QTimer.singleShot(40 * turn, self, partial(self._view, kind, number))
 

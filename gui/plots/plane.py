@@ -41,7 +41,7 @@ class PlaneView(PlotView[plots.Plane]):
         self.label(plot.title, f"u of {across}", "" if self._flat else f"u of {up}")
         self.canvas.plotItem.showAxis("left", not self._flat)
         self._show_choices(plot)
-        legend = [*self._draw_limit_state(), *self._draw_samples(plot), *self._draw_search(plot)]
+        legend = [*self._draw_limit_state(), *self._draw_modes(), *self._draw_samples(plot), *self._draw_search(plot)]
         self.canvas.set_legend(legend if self.roomy else [], on_left=plot.through[self.slice.pair[0]] > 0)
 
     def reset_view(self) -> None:
@@ -124,6 +124,25 @@ class PlaneView(PlotView[plots.Plane]):
         self._failure_label = self.canvas.add_text("failure", 0, 0, failure)
         self._failure_label.fill = pg.mkBrush(tinted(colours().card, 0.75))
         return [(lines[0], "limit state")] if lines else []
+
+    def _draw_modes(self) -> list[tuple[Any, str]]:
+        """Each mode's own limit state, with its name where that passes nearest to the origin."""
+        drawn = []
+        for name, margin in self.slice.modes:
+            lines: list[Any] = list(
+                contourpy.contour_generator(self.slice.x, self.slice.y, margin.T, line_type="Separate").lines(0)
+            )
+            drawn += [
+                self.canvas.add(pg.PlotCurveItem(*line.T, pen=pen(colours().failure, 1, True))) for line in lines[:20]
+            ]
+            if lines:
+                points = np.vstack(lines)
+                x, y = points[np.hypot(*points.T).argmin()]
+                label = self.canvas.add_text(
+                    text.shortened(name, 14), x, y, colours().failure_text, (int(x < 0), int(y >= 0))
+                )
+                label.fill = pg.mkBrush(tinted(colours().card, 0.75))
+        return [(drawn[0], "one mode")] if drawn else []
 
     def _place_failure_label(self, x_range: np.ndarray, y_range: np.ndarray) -> None:
         """Well inside the view, where it is farthest from any safe point."""

@@ -33,14 +33,17 @@ class Headline(Card):
         self.body.addWidget(self.summary)
         self.body.addWidget(self.warnings)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        for _, value, note in self.figures:
+        for label, value, note in self.figures:
             value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            note.setMinimumWidth(60)
+            for each in (label, note):
+                each.setMinimumWidth(60)
 
-    def show_result(self, result: Result, running: bool) -> None:
+    def show_result(self, result: Result, running: bool, method: str) -> None:
         stopped = any(warning.code == "stopped" for warning in result.warnings)
-        state = ", so far" if running else ", stopped early" if stopped else ""
-        shown = result.figures or (Figure("", "Working…" if running else "No result" if result.failed else "Done"),)
+        state = " so far" if running else ", stopped early" if stopped else f" · {method}"
+        shown = result.figures or (
+            Figure("", "Working…" if running else f"No result from {method}" if result.failed else "Done"),
+        )
         for index, (label, value, note) in enumerate(self.figures):
             figure = shown[index] if index < len(shown) else Figure("", "")
             label.setText(figure.label + state * (index == 0 and bool(figure.label)))

@@ -1,5 +1,6 @@
 """The right-hand side of the window. It draws whatever a result holds, and knows no method by name."""
 
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,10 +9,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QStackedWidget
 
 from ...engine import Project
-from ...engine.frontend import judge, plots
+from ...engine.frontend import DEFAULT_METHOD, METHODS, comparison, judge, plots
 from ..document import Document
 from ..runner import Run
 from ..widgets import Card, Tabs, column, holding, named, row
+from .compare import Compare
 from .headline import Headline
 from .tables import Tables
 from .welcome import Welcome
@@ -19,7 +21,8 @@ from .welcome import Welcome
 if TYPE_CHECKING:
     from ..plots.grid import PlotGrid
 
-_OVERVIEW, _TABLES = "Overview", "Tables"
+_OVERVIEW, _TABLES, _COMPARE = "Overview", "Tables", "Compare runs"
+_MOST_KEPT = 30  # whole results, with their plots; older runs keep only their headline
 _PER_PAGE = 6
 
 
@@ -37,8 +40,11 @@ class ResultsPanel(QStackedWidget):
         self.tabs = Tabs("Views of the result")
         self.pages = named(QComboBox(), "Which plots")
         self.tables = Tables()
+        self.compare = Compare(document)
+        self._kept: deque[tuple[object, Run]] = deque(maxlen=_MOST_KEPT)
         self._views = QStackedWidget()
         self._views.addWidget(self.tables)
+        self._views.addWidget(self.compare)
         self._details = Card()
         self._details.body.addLayout(row(self.tabs, None, self.pages))
         self._details.body.addWidget(self._views, 1)
@@ -46,6 +52,9 @@ class ResultsPanel(QStackedWidget):
         self.addWidget(holding(column(self.headline, (self._details, 1))))
 
         self.tabs.currentChanged.connect(self._show_tab)
+        self.compare.failed.connect(self.failed)
+        self.compare.chosen.connect(self._show_again)
+        document.replaced.connect(self._kept.clear)
         self.pages.activated.connect(self._show_tab)
         document.replaced.connect(self.clear)
         document.changed.connect(self._follow_project)
@@ -67,17 +76,44 @@ class ResultsPanel(QStackedWidget):
         return self.run is not None and _inputs(self.run.problem.project) != _inputs(self._document.project)
 
     def clear(self) -> None:
+        """A project that was saved with runs opens on those."""
         self.run = None
         self.setCurrentWidget(self.welcome)
+        if self._document.runs:
+            self.prefer_comparison()
+
+    def prefer_comparison(self) -> None:
+        if self.run is None:
+            self.tabs.set_labels([_COMPARE])
+            self.headline.hide()
+        self.tabs.setCurrentIndex(self.tabs.count() - 1)
+        self._show_tab()
+        self.setCurrentIndex(1)
+
+    def keep(self, run: Run) -> None:
+        if METHODS[run.result.method].gives_pf:
+            record = comparison.record(run.analysis, run.result)
+            self._kept.append((record, run))
+            self._document.show_runs(comparison.with_run(self._document.runs, run.problem.project.inputs, record))
+
+    def _show_again(self, record: object) -> None:
+        if run := next((run for kept, run in self._kept if kept == record), None):
+            self.show_run(run)
+            self.tabs.setCurrentIndex(0)
 
     def show_run(self, run: Run, running: bool = False) -> None:
+        # The comparison may be showing only because there was nothing else.
+        first = self.run is None and run.analysis == run.problem.project.analysis
         self.run, self._running = run, running
+        self.headline.show()
         result = run.result
-        self.headline.show_result(result, running)
+        self.headline.show_result(result, running, METHODS[run.analysis.method or DEFAULT_METHOD].label)
         self._follow_project()
         overview = [_OVERVIEW] if any(plot.overview for plot in result.plots) else []
         groups, tables = list(dict.fromkeys(plot.group for plot in result.plots)), [_TABLES] if result.tables else []
-        self.tabs.set_labels(overview + groups + tables if overview else tables + groups)
+        self.tabs.set_labels([*(overview + groups + tables if overview else tables + groups), _COMPARE])
+        if first:
+            self.tabs.setCurrentIndex(0)
         self._show_tab()
         self.setCurrentIndex(1)
 
@@ -89,7 +125,9 @@ class ResultsPanel(QStackedWidget):
             self.headline.show_staleness(self.stale)
 
     def _show_tab(self) -> None:
-        if self.run is None:
+        if self.run is None or self.tabs.current() == _COMPARE:
+            self.pages.hide()
+            self._views.setCurrentWidget(self.compare)
             return
         tab, result = self.tabs.current(), self.run.result
         chosen = [plot for plot in result.plots if (plot.overview if tab == _OVERVIEW else plot.group == tab)]

@@ -4,7 +4,6 @@ import statistics
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import openturns as ot
@@ -29,11 +28,14 @@ PEER_MARGINALS = {
 BARE_DRAWS = {"uniform": np.random.Generator.random, "gumbel": np.random.Generator.standard_exponential}
 
 
-def peer_rate(project, block):
+def peer_event(project, margin):
     inputs = ot.JointDistribution([PEER_MARGINALS[v.distribution](v) for v in project.variables])
-    margin = project.limit_states[0].fails_when.removesuffix(" < 0")
     function = ot.SymbolicFunction([v.name for v in project.variables], [margin])
-    event = ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(inputs)), ot.Less(), 0.0)
+    return ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(inputs)), ot.Less(), 0.0), inputs
+
+
+def peer_rate(project, block):
+    event, _ = peer_event(project, project.limit_states[0].fails_when.removesuffix(" < 0"))
     algorithm = ot.ProbabilitySimulationAlgorithm(event, ot.MonteCarloExperiment())
     algorithm.setBlockSize(block)
     algorithm.setMaximumOuterSampling(PEER_SAMPLES // block)
@@ -82,7 +84,7 @@ def billion_samples(goals):
         "result = run(PLASTIC_BEAM, 'monte_carlo', {'samples': 10**9, 'seed': 1});"
         "print(result.seconds, result.pf, open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
-    output = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parent, text=True)
+    output = subprocess.check_output([sys.executable, "-c", program], text=True)
     seconds, pf, kilobytes = map(float, output.split())
     print(f"\n10^9 samples of the plastic beam: {seconds:.1f} s, Pf {pf:.4e}")
     goals.at_most("peak memory, MB", kilobytes * 1024 / 1e6, 400)
@@ -91,6 +93,8 @@ def billion_samples(goals):
 def form(goals):
     results = [run(TEN_VARIABLES, "form") for _ in range(20)]
     print(f"\nFORM on ten variables: beta {results[0].beta:.4f}, {results[0].evaluations} evaluations")
+    unchecked = [run(TEN_VARIABLES, "form", {"check": False}).seconds for _ in range(20)]
+    print(f"  median time without its check, ms: {1000 * statistics.median(unchecked):.3g}")
     goals.at_most("median time, ms", 1000 * statistics.median(result.seconds for result in results), 50)
 
 

@@ -50,6 +50,8 @@ def beam():
     return {
         "pf": expectation(given_the_rest, 3),
         "form": {"beta": nearest(lambda load, *rest: safe_load(*rest) - 10 - 2 * load, 4)},
+        "fosm": {"beta": 40 / np.sqrt(4**2 + 0.25**2 + 12**2 + 10**2)},
+        "sosm": {"beta": 40 / np.sqrt(4**2 + 0.25**2 + 12**2 + 10**2 + 0.05**2 + 2**2)},
         "evaluate": {"safety_factor": safe_load(0, 0, 0) / 10},
     }
 
@@ -96,4 +98,12 @@ def timber_joist():
     return {"pf": float(weights @ exceeded @ weights), "evaluate": {"safety_factor": safe_load(32, 11_000) / 1.2}}
 
 
-SOLUTIONS = {"beam": beam, "slope": slope, "timber-joist": timber_joist}
+def tie_rod():
+    strength, scale = lognormal(250, 0.08), 26 * np.sqrt(6) / np.pi
+    load = stats.gumbel_r(130 - np.euler_gamma * scale, scale)
+    pf = expectation(lambda z: load.sf(at_score(strength, z)), 1)
+    beta = nearest(lambda r, s: at_score(strength, r) - at_score(load, s), 2)
+    return {"pf": pf, "integration": {"pf": pf}, "form": {"beta": beta}, "fosm": {"beta": 120 / np.hypot(20, 26)}}
+
+
+SOLUTIONS = {"tie-rod": tie_rod, "beam": beam, "slope": slope, "timber-joist": timber_joist}

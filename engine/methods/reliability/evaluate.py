@@ -15,7 +15,7 @@ def run(problem: Problem, settings: Settings, watch: Watch) -> Result:
     means = problem.joint.means
     values = problem.values_at(means)
     system = problem.assess(means) if problem.modes else None
-    modes = {mode: problem.assess(means, mode) for mode in problem.modes}
+    modes = {mode: problem.for_mode(mode).assess(means) for mode in problem.modes}
     return Result(
         warnings=tuple(_warnings(problem, values, system)),
         summary=_summary(system),
@@ -93,4 +93,5 @@ METHOD = Method(
     settings=Settings,
     run=run,
     needs=(_a_formula,),
+    gives_pf=False,
 )

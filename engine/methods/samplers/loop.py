@@ -15,11 +15,10 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ..model.problem import Problem
-from ..monitor import Watch
-from ..result import Notice, Result
-from ..text import count, duration, listed, percent
-from .method import Settings, setting
+from ...monitor import Watch
+from ...result import Notice, Result
+from ...text import count, duration, listed, percent
+from ..method import Settings, setting
 
 DEFAULT_TARGET_COV = 0.02
 DEFAULT_TIME_LIMIT = 30.0
@@ -30,7 +29,14 @@ _NUMBERS_PER_CHUNK = 2**20
 T = TypeVar("T")
 
 
-class SamplingSettings(Settings):
+class SeededSettings(Settings):
+    seed: int | None = setting(
+        None, "Seed", "The same seed gives the same result on any number of threads.", empty="new for each run", ge=0
+    )
+    threads: int | None = setting(None, "Threads", "How many cores to use.", empty="all cores", ge=1, le=256)
+
+
+class GoalSettings(Settings):
     target_cov: float | None = setting(
         None,
         "Target CoV of Pf",
@@ -55,10 +61,6 @@ class SamplingSettings(Settings):
         empty="30, unless Samples is set",
         gt=0,
     )
-    seed: int | None = setting(
-        None, "Seed", "The same seed gives the same result on any number of threads.", empty="new for each run", ge=0
-    )
-    threads: int | None = setting(None, "Threads", "How many cores to use.", empty="all cores", ge=1, le=256)
 
     def in_brief(self) -> str:
         goal = _Goal(self)
@@ -66,6 +68,10 @@ class SamplingSettings(Settings):
         ends += [f"after {count(goal.samples)} samples"] if goal.samples else []
         ends += [f"after {duration(goal.seconds)}"] if goal.seconds else []
         return f"Stops {listed(ends, 'or')}."
+
+
+class SamplingSettings(SeededSettings, GoalSettings):
+    pass
 
 
 class Chunk(NamedTuple):
@@ -88,11 +94,17 @@ class Estimator(Protocol[T]):
     def result(self, seed: int, warnings: list[Notice]) -> Result: ...
 
 
-def sample(problem: Problem, settings: SamplingSettings, watch: Watch, estimator: Estimator[Any]) -> Result:
-    seed = secrets.randbelow(10**6) if settings.seed is None else settings.seed
-    goal = _Goal(settings)
-    _keep_freed_memory()
-    chunks = _chunks(seed, _chunk_sizes(problem.width, settings.samples))
+def seed_for(settings: SeededSettings) -> int:
+    return secrets.randbelow(10**6) if settings.seed is None else settings.seed
+
+
+def sample(
+    settings: SamplingSettings, watch: Watch, estimator: Estimator[Any], sizes: Iterable[int], at_least: int = 0
+) -> Result:
+    """`sizes` are those of the chunks. `at_least` is a number of samples so cheap that the default goal takes them."""
+    seed, goal = seed_for(settings), _Goal(settings, at_least)
+    keep_freed_memory()
+    chunks = _chunks(seed, sizes)
     estimator.add(estimator.compute(next(chunks)))
     with closing(_InOrder(estimator.compute, chunks, settings.threads or available_cores())) as parts:
         while (warnings := goal.ending(estimator, watch)) is None:
@@ -105,7 +117,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Stop glibc from handing each chunk's arrays back to the system, which halves the speed through page faults.
 
     It keeps twice the size of the largest block that has been freed, up to 32 MB. This block is never touched.
@@ -114,8 +126,9 @@ def _keep_freed_memory() -> None:
 
 
 class _Goal:
-    def __init__(self, settings: SamplingSettings) -> None:
+    def __init__(self, settings: GoalSettings, at_least: int = 0) -> None:
         open_ended = settings.samples is None
+        self.at_least = at_least if open_ended and settings.target_cov is None else 0
         self.samples = settings.samples
         self.cov = settings.target_cov or (DEFAULT_TARGET_COV if open_ended else None)
         self.seconds = settings.time_limit or (DEFAULT_TIME_LIMIT if open_ended else None)
@@ -123,9 +136,9 @@ class _Goal:
     def ending(self, estimator: Estimator[Any], watch: Watch) -> list[Notice] | None:
         """None while sampling should go on, and then the warnings that it ends with."""
         cov, done = estimator.cov(), count(estimator.samples)
-        if self.cov and cov is not None and cov <= self.cov:
+        if self.cov and cov is not None and cov <= self.cov and estimator.samples >= self.at_least:
             return []
-        if estimator.samples == self.samples:
+        if self.samples and estimator.samples >= self.samples:
             return self._missed(f"The limit of {done} samples", cov) if self.cov else []
         if watch.stopped:
             return [Notice("stopped", f"Stopped after {done} samples. This is the estimate so far.")]
@@ -151,14 +164,18 @@ class _Goal:
         return [Notice("target_not_reached", f"{limit} came before {goal}.{reached} Raise the limit in the settings.")]
 
 
-def _chunk_sizes(width: int, total: int | None) -> Iterator[int]:
+def growing_sizes(width: int, total: int | None) -> Iterator[int]:
     """Small at first, so that an easy problem ends early; then as large as the cache and the memory allow."""
-    largest = min(_LARGEST_CHUNK, max(1, _NUMBERS_PER_CHUNK // width // 1000) * 1000)
+    largest = min(_LARGEST_CHUNK, max(10, int(float(f"{_NUMBERS_PER_CHUNK / width:.1g}"))))
     size, done = min(_FIRST_CHUNK, largest), 0
     while total is None or done < total:
         yield size if total is None else min(size, total - done)
         done += size
         size = min(largest, max(size, done // 20_000 * 5000))
+
+
+def equal_sizes(size: int, total: int | None) -> Iterator[int]:
+    return itertools.repeat(size) if total is None else (min(size, total - done) for done in range(0, total, size))
 
 
 def _chunks(seed: int, sizes: Iterable[int]) -> Iterator[Chunk]:

@@ -14,14 +14,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
-from ..arrays import Array, Value
-from ..model.marginals import FARTHEST
-from ..model.problem import Problem
+from ...arrays import Array, Value
+from ...model.marginals import FARTHEST
+from ...model.problem import Problem
 
 _LONGEST_STEP = 6.0
 _HALVINGS = 14
 _PROBE_RADII = (0.5, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 12.0, 18.0, 26.0, 36.0)
-_MOST_UNDEFINED = 60
 _SAME_POINT = 0.1
 _SAME_REGION = 0.9  # directions with a larger cosine lead to the same design point
 
@@ -50,7 +49,6 @@ class DesignPoint:
 @dataclass
 class Search:
     problem: Problem
-    mode: str | None = None
     tolerance: float = 1e-6
     max_iterations: int = 100
     line_search: bool = True
@@ -59,14 +57,16 @@ class Search:
     evaluations: int = 0
     points: list[DesignPoint] = field(default_factory=list)  # nearest first
     first_path: list[Array] = field(default_factory=list)
-    nearest_crossing: float = np.inf  # the least distance at which any point lay on the other side from the origin
-
-    undefined: list[Array] = field(default_factory=list)  # the first points tried that have no margin
+    nearest_beyond: Array | None = None  # of all points tried that lay on the other side from the origin
 
     def __post_init__(self) -> None:
         self.evaluations += 1
-        self.at_origin = float(self.problem.margin(np.zeros((self.problem.dimension, 1)), self.mode)[0])
+        self.at_origin = float(self.problem.margin(np.zeros((self.problem.dimension, 1)))[0])
         self._side = -1.0 if self.at_origin < 0 else 1.0
+
+    @property
+    def nearest_crossing(self) -> float:
+        return np.inf if self.nearest_beyond is None else norm(self.nearest_beyond)
 
     def explore(self, starts: int, beyond: Array) -> None:
         """Start at the origin, then where probes, or points known to lie `beyond` the limit state, suggest more."""
@@ -209,16 +209,17 @@ class Search:
         return candidates[:, chosen]
 
     def _margin(self, u: Array) -> Array:
-        return self._noted(u, self.problem.margin(u, self.mode))
+        return self._noted(u, self.problem.margin(u))
 
     def _margin_and_gradient(self, u: Array) -> tuple[Array, Array]:
-        g, gradient = self.problem.margin_and_gradient(u, self.mode)
+        g, gradient = self.problem.margin_and_gradient(u)
         return self._noted(u, g), gradient
 
     def _noted(self, u: Array, g: Array) -> Array:
         self.evaluations += u.shape[1]
-        self.nearest_crossing = norm(u[:, self._side * g < 0]).min(initial=self.nearest_crossing)
-        self.undefined += list(u[:, np.isnan(g) & (norm(u) < FARTHEST)].T[: _MOST_UNDEFINED - len(self.undefined)])
+        distances = np.where(self._side * g < 0, norm(u), np.inf)
+        if distances.min(initial=np.inf) < self.nearest_crossing:
+            self.nearest_beyond = u[:, distances.argmin()].copy()
         return g
 
 

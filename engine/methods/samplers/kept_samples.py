@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.linalg import norm
 
-from ..arrays import Array
-from ..model.parameters import Values
-from ..model.problem import Outcome, Problem
-from .design_point import Search
+from ...arrays import Array
+from ...model.parameters import Values
+from ...model.problem import Outcome, Problem
+from ..approximations.design_point import Search
 from .undefined import EXAMPLES
 
 _FEWEST_FOR_IMPORTANCE = 20
@@ -14,6 +14,23 @@ _DRAWN = 1000
 _DRAWN_FAILURES = 150
 
 Selection = dict[str, Array]
+
+
+def importance_from(problem: Problem, u: Array, worth: float) -> dict[str, float] | None:
+    """How far each variable's score has moved, in mean and variance, among points `u` of the rarer outcome.
+
+    On a flat limit state both moves are proportional to α², so this agrees with FORM. Unlike α it also sees a variable
+    that fails on both sides. The points are `worth` so many independent ones, and the noise of that many is taken off.
+    """
+    if worth < _FEWEST_FOR_IMPORTANCE:
+        return None
+    scores, usual = problem.joint.per_variable(u), problem.joint.per_variable_variances()
+    shift = np.maximum(scores.mean(axis=1) ** 2 - usual / worth, 0)
+    widening = abs(scores.var(axis=1, ddof=1) - usual)
+    moved = shift + np.where(widening > 3 * usual * np.sqrt(2 / worth), widening, 0)
+    if not (moved > 16 * usual / worth).any():  # nothing stands out from the noise
+        return None
+    return dict(zip(problem.names, (moved / moved.sum()).tolist(), strict=True))
 
 
 class KeptSamples:
@@ -47,26 +64,12 @@ class KeptSamples:
         return self._packed["undefined"]
 
     def importance(self, failure_is_rare: bool) -> dict[str, float] | None:
-        """How far each variable's score, given the rarer outcome, has moved in mean and variance.
-
-        On a flat limit state both moves are proportional to α², so this agrees with FORM. Unlike α it also sees a
-        variable that fails on both sides. What sampling noise alone would give is taken off.
-        """
-        joint, u = self._problem.joint, self._standard("failed" if failure_is_rare else "safe")
-        kept = u.shape[1]
-        if kept < _FEWEST_FOR_IMPORTANCE:
-            return None
-        scores, usual = joint.per_variable(u), joint.per_variable_variances()
-        shift = np.maximum(scores.mean(axis=1) ** 2 - usual / kept, 0)
-        widening = abs(scores.var(axis=1, ddof=1) - usual)
-        moved = shift + np.where(widening > 3 * usual * np.sqrt(2 / kept), widening, 0)
-        if not (moved > 16 * usual / kept).any():  # nothing stands out from the noise
-            return None
-        return dict(zip(self._problem.names, (moved / moved.sum()).tolist(), strict=True))
+        u = self.standard("failed" if failure_is_rare else "safe")
+        return importance_from(self._problem, u, u.shape[1])
 
     def cloud(self) -> tuple[Array, Array]:
         """Points to draw, and which of them fail. Failures are over-represented, or there would be none to see."""
-        safe, failed = self._standard("safe")[:, :_DRAWN], self._standard("failed")[:, :_DRAWN_FAILURES]
+        safe, failed = self.standard("safe")[:, :_DRAWN], self.standard("failed")[:, :_DRAWN_FAILURES]
         return np.hstack([safe, failed]), np.arange(safe.shape[1] + failed.shape[1]) >= safe.shape[1]
 
     def design_point(self) -> Array | None:
@@ -80,7 +83,7 @@ class KeptSamples:
         if any(entry.discrete for entry in self._problem.variables):
             return None
         search = Search(self._problem, tolerance=1e-3, max_iterations=20)
-        beyond = self._standard("safe" if search.at_origin < 0 else "failed")
+        beyond = self.standard("safe" if search.at_origin < 0 else "failed")
         search.descend(beyond[:, np.argsort(norm(beyond, axis=0))[:3]], optimiser=False)
         nearest = search.points[0] if search.points else None
         return nearest.u if nearest and abs(nearest.beta) <= search.nearest_crossing + 0.05 else None
@@ -88,7 +91,7 @@ class KeptSamples:
     def _count(self, kind: str) -> int:
         return self._packed[kind].shape[1] if kind in self._packed else 0
 
-    def _standard(self, kind: str) -> Array:
+    def standard(self, kind: str) -> Array:
         if not self._count(kind):
             return np.empty((self._problem.dimension, 0))
         if kind not in self._converted or self._converted[kind].shape[1] < self._count(kind):

@@ -1,0 +1,135 @@
+"""Check an approximate Pf by a short, unbiased sampling of the true model. The seed is fixed, so it is repeatable."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...monitor import Watch
+from ...result import Notice, Result
+from ...text import probability
+from ..method import CheckedSettings
+from ..probability import binomial_cov, how_far_off
+from ..samplers.cloud import Cloud
+from ..samplers.loop import Chunk, keep_freed_memory
+from ..samplers.regions import QUICK, THOROUGH, Effort, Exploration
+from ..samplers.undefined import undefined_share_warning
+from ..samplers.weighted import Weighting
+from ..verdict import TOLERATED
+from .first_order import FirstOrder, rough_design_points
+
+_ENOUGH_FAILURES = 400
+_CHUNK, _MOST_CHUNKS = 2000, 20
+_COV = 0.08
+_MANY_VARIABLES = 15
+
+
+class Estimate(NamedTuple):
+    pf: float
+    cov: float | None  # None if no failure was found
+    failed: Array  # points that each stand for an equal part of it
+    evaluations: int
+
+
+def checked(
+    result: Result,
+    label: str,
+    settings: CheckedSettings,
+    watch: Watch,
+    cloud: Cloud,
+    solution: FirstOrder | None = None,
+    usual_cause: str = "",
+) -> Result:
+    """The result with what the check says. `solution` holds the design points that it rests on, if it does."""
+    if result.pf is None or watch.stopped or not settings.check:
+        return result if result.pf is None else _saying(result, f"{label} has not been checked.")
+    watch.report(None, lambda: result)
+    hints = solution or rough_design_points(cloud.problem, cloud, lambda: watch.stopped)
+    found = _estimate(cloud, hints.all_points() if hints else [], result.pf, watch)
+    spent = found.evaluations + (hints.evaluations if hints and not solution else 0)
+    result = replace(result, check_evaluations=spent)
+    if watch.stopped:
+        return _warning(result, Notice("stopped", f"Stopped before {label} had been checked."))
+    result = replace(result, details={**result.details, "check": {"pf": found.pf, "cov": found.cov}})
+    known = {warning.code for warning in result.warnings}
+    result = _warning(result, *[w for w in undefined_share_warning(cloud.problem, found.failed) if w.code not in known])
+    return _judged(result, label, found, usual_cause or cause_of_error(solution, found.failed))
+
+
+def _judged(result: Result, label: str, found: Estimate, cause: str) -> Result:
+    pf = result.pf or 0.0
+    if found.cov is None:
+        if pf == 0:
+            return result
+        code = "approximation" if pf > 1e-12 else "unchecked"
+        return _warning(
+            result,
+            Notice(code, f"A check by sampling found no failure, so it cannot confirm {label}'s Pf. Use Automatic."),
+        )
+    low, high = result.pf_interval or (pf, pf)
+    blur = np.exp(2 * found.cov)
+    beyond_chance = high < found.pf / blur or low > found.pf * blur
+    sampled = probability(found.pf, 2)
+    if beyond_chance and not found.pf / TOLERATED <= pf <= found.pf * TOLERATED:
+        message = f"{label}'s Pf is {how_far_off(pf, found.pf)}, because {cause}. A check by sampling gives {sampled}."
+        return _warning(result, Notice("approximation", f"{message} Use Automatic."))
+    if blur > TOLERATED:
+        return _warning(
+            result, Notice("unchecked", f"A check by sampling gives only roughly {sampled}. Use Automatic.")
+        )
+    return _saying(result, f"A check by sampling gives {sampled}, which is near enough.")
+
+
+def cause_of_error(solution: FirstOrder | None, failed: Array) -> str:
+    """Why tangent planes miss, judged by where the failures really lie."""
+    if solution is None or not failed.size or not solution.nearest:
+        return "it misses part of the failure region"
+    if np.isnan(solution.problem.margin(failed[:, ::5])).mean() > 0.25:
+        return "it leaves out the region where the margin is undefined"
+    points = solution.nearest.values()
+    elsewhere = np.all([point.alpha @ failed < min(point.beta / 2, point.beta - 1) for point in points], axis=0)
+    if len(solution.problem.used) >= _MANY_VARIABLES and not any(len(s.points) > 1 for s in solution.searches.values()):
+        return "small curvatures add up over the many variables"
+    if elsewhere.mean() > 0.2:
+        return "there is more than one failure region"
+    return "the limit state is curved"
+
+
+def _estimate(cloud: Cloud, design_points: list[Array], claimed: float, watch: Watch) -> Estimate:
+    if cloud.failures >= _ENOUGH_FAILURES:
+        return Estimate(
+            cloud.failures / cloud.size, binomial_cov(cloud.failures, cloud.size), cloud.failed_points, cloud.size
+        )
+    keep_freed_memory()
+    quick = _seek_and_weigh(cloud, design_points, claimed, watch, QUICK)
+    if (quick.cov and quick.cov <= 1.5 * _COV) or watch.stopped:
+        return quick._replace(evaluations=cloud.size + quick.evaluations)
+    thorough = _seek_and_weigh(cloud, design_points, claimed, watch, THOROUGH)
+    return thorough._replace(evaluations=cloud.size + quick.evaluations + thorough.evaluations)
+
+
+def _seek_and_weigh(cloud: Cloud, design_points: list[Array], claimed: float, watch: Watch, effort: Effort) -> Estimate:
+    generator = np.random.Generator(np.random.SFC64(1))
+    exploration = Exploration(cloud.problem, cloud, design_points, generator, effort, lambda: watch.stopped)
+    spent = exploration.evaluations
+    if exploration.mixture is None:
+        return Estimate(0.0, None, cloud.failed_points, spent)
+    weighting = Weighting(cloud.problem, cloud, exploration.mixture, [])
+    for _ in range(_MOST_CHUNKS):
+        weighting.add(weighting.compute(Chunk(generator, _CHUNK)))
+        pf, cov = weighting.mean.mean, weighting.cov()
+        # Go on while the estimate is rough, or too near the limit to tell which side of it the claim is on.
+        if watch.stopped or (
+            cov and cov <= _COV and abs(abs(np.log(np.divide(claimed, pf))) - np.log(TOLERATED)) > 2 * cov
+        ):
+            break
+    return Estimate(weighting.mean.mean, weighting.mean.cov, weighting.rare_points(500), spent + weighting.evaluations)
+
+
+def _saying(result: Result, sentence: str) -> Result:
+    return replace(result, summary=f"{result.summary} {sentence}".strip())
+
+
+def _warning(result: Result, *warnings: Notice) -> Result:
+    return replace(result, warnings=(*result.warnings, *warnings))

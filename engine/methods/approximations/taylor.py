@@ -1,0 +1,84 @@
+"""The moments of the variables, and of a response from its Taylor series about their means.
+
+    first order    mean g,              variance ∇gᵀΣ∇g
+    second order   mean g + ½ tr(HΣ),   variance ∇gᵀΣ∇g + ½ tr(HΣHΣ) + Σ gᵢHᵢᵢμ₃ᵢ + ¼ Σ Hᵢᵢ²(μ₄ᵢ − 3σᵢ⁴)
+
+The last two sums are exact for independent variables. Everything is scaled by the deviations, so Σ is a correlation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ...arrays import Array, spread
+from ...model.problem import Problem
+
+_STEP = 1e-4
+
+
+class Moments(NamedTuple):
+    mean: float
+    std: float
+    slopes: Array  # the change for one deviation of each variable
+
+
+class Taylor:
+    def __init__(self, problem: Problem, order: int) -> None:
+        self._problem, self._order = problem, order
+        entries = [entry for entry in problem.variables if entry.uncertain]
+        self.names = [entry.name for entry in entries]
+        self.evaluations = 1 if order == 1 else 1 + 2 * len(entries)
+        if any(entry.conditional for entry in entries):
+            self._from_even_points()
+            return
+        self.means, self.stds = np.array([entry.at_means.moments for entry in entries]).T
+        self.correlation = np.eye(len(entries))
+        for pair in problem.project.correlations:
+            if set(pair.between) <= set(self.names):
+                a, b = map(self.names.index, pair.between)
+                self.correlation[a, b] = self.correlation[b, a] = pair.rho
+        if order == 2:
+            third, fourth = np.array([[entry.at_means.central_moment(k) for entry in entries] for k in (3, 4)])
+            self.skewness, self.kurtosis = np.nan_to_num([third / self.stds**3, fourth / self.stds**4], posinf=np.inf)
+
+    def of(self, problem: Problem, response: str | None = None) -> Moments:
+        """`problem` is the one given at the start, or one of its modes."""
+        size = len(self.names)
+        steps = (
+            np.zeros((size, 1))
+            if self._order == 1
+            else np.hstack([np.zeros((size, 1)), *[s * np.eye(size) for s in (_STEP, -_STEP)]])
+        )
+        x = problem.joint.means | dict(zip(self.names, self.means[:, None] + self.stds[:, None] * steps, strict=True))
+        values, gradient = problem.gradient_at(x, response)
+        all_slopes = self.stds[:, None] * np.array(
+            [spread(gradient.get(name, 0.0), steps.shape[1]) for name in self.names]
+        )
+        mean, slopes = spread(values, steps.shape[1])[0], all_slopes[:, 0]
+        variance = slopes @ self.correlation @ slopes
+        if self._order == 2:
+            hessian = (all_slopes[:, 1 : size + 1] - all_slopes[:, size + 1 :]) / (2 * _STEP)
+            product, bends = (hessian + hessian.T) / 2 @ self.correlation, np.diag(hessian)
+            curved = bends != 0  # a straight line needs no higher moments, and they may not exist
+            mean += np.trace(product) / 2
+            variance += (product * product.T).sum() / 2
+            variance += (slopes * bends * self.skewness + bends**2 * (self.kurtosis - 3) / 4)[curved].sum()
+        return Moments(float(mean), float(np.sqrt(variance)), slopes)
+
+    def covariance(self, responses: list[Moments]) -> Array:
+        """AᵀΣA."""
+        slopes = np.array([moments.slopes for moments in responses])
+        return slopes @ self.correlation @ slopes.T
+
+    def _from_even_points(self) -> None:
+        """Conditional variables have no moments in closed form. This takes no evaluation of the model."""
+        count = 2 ** int(np.clip(np.log2(2**21 / self._problem.dimension), 11, 16))
+        shares = scipy.stats.qmc.Sobol(self._problem.dimension, bits=52, rng=0).random(count).T
+        x = self._problem.joint.physical(scipy.special.ndtri(shares))
+        samples = np.array([spread(x[name], count) for name in self.names])
+        samples = samples[:, np.isfinite(samples).all(axis=0)]
+        self.means, self.stds = samples.mean(axis=1), samples.std(axis=1)
+        scores = np.nan_to_num((samples - self.means[:, None]) / self.stds[:, None])
+        self.correlation = scores @ scores.T / scores.shape[1]
+        self.skewness, self.kurtosis = (scores**3).mean(axis=1), (scores**4).mean(axis=1)

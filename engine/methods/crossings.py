@@ -1,0 +1,63 @@
+"""Where straight lines through standard normal space run inside the failure region."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.problem import Problem
+
+_DIP_STEPS = 10
+
+
+class Stretches(NamedTuple):
+    """Each entry is one failing stretch of one line. One that reaches an end of the grid runs on to infinity."""
+
+    line: Array
+    start: Array
+    end: Array
+    evaluations: int
+
+
+def failing_stretches(problem: Problem, origins: Array, directions: Array, grid: Array, halvings: int) -> Stretches:
+    """Lines are origin + t·direction, one to a column. They are scanned at the `grid` of t, then bisected."""
+    origins, directions = np.broadcast_arrays(origins, directions)
+    evaluations = origins.shape[1] * len(grid)
+
+    def margin(line: Array, t: Array) -> Array:
+        nonlocal evaluations
+        evaluations += len(t)
+        return problem.signed_margin(origins[:, line] + t * directions[:, line]) if len(t) else t
+
+    points = origins[:, :, None] + directions[:, :, None] * grid
+    g = problem.signed_margin(points.reshape(len(points), -1)).reshape(-1, len(grid))
+    fails = g < 0
+    line, step = np.nonzero(fails[:, 1:] != fails[:, :-1])
+    low, high, fails_low = grid[step], grid[step + 1], fails[line, step]
+
+    # The margin may also dip through zero and come back between two points of the grid.
+    before, here, after = abs(g[:, :-2]), abs(g[:, 1:-1]), abs(g[:, 2:])
+    same_side = (fails[:, :-2] == fails[:, 1:-1]) & (fails[:, 2:] == fails[:, 1:-1])
+    dip, at = np.nonzero(same_side & (here < before) & (here <= after) & (2 * here < np.maximum(before, after)))
+    side, left, right = np.sign(g[dip, at + 1]), grid[at], grid[at + 2]
+    for _ in range(_DIP_STEPS * bool(len(dip))):
+        middle, nudge = (left + right) / 2, (right - left) / 50
+        falls = side * margin(dip, middle + nudge) < side * margin(dip, middle - nudge)
+        left, right = np.where(falls, middle - nudge, left), np.where(falls, right, middle + nudge)
+    bottom = (left + right) / 2
+    through = side * margin(dip, bottom) < 0
+    dip, at, bottom, outside = dip[through], at[through], bottom[through], side[through] < 0
+    line = np.concatenate([line, dip, dip])
+    low, high = np.concatenate([low, grid[at], bottom]), np.concatenate([high, bottom, grid[at + 2]])
+    fails_low = np.concatenate([fails_low, outside, ~outside])
+
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        same = (margin(line, middle) < 0) == fails_low
+        low, high = np.where(same, middle, low), np.where(same, high, middle)
+
+    first, last = np.flatnonzero(fails[:, 0]), np.flatnonzero(fails[:, -1])
+    line = np.concatenate([line, first, last])
+    t = np.concatenate([(low + high) / 2, np.full(len(first), -np.inf), np.full(len(last), np.inf)])
+    order = np.lexsort((t, line))  # along each line, starts and ends alternate
+    return Stretches(line[order][::2], t[order][::2], t[order][1::2], evaluations)

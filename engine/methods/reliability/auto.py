@@ -1,0 +1,108 @@
+"""Automatic: an unbiased estimate whatever the shape of the failure region, compared with FORM.
+
+Where failures are common, it counts them. Where they are rare, it first finds the regions that fail, and then
+importance-samples those with fresh points, so that nothing in the search can bias the estimate.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.problem import Problem
+from ...monitor import Watch
+from ...result import Result
+from ...text import probability
+from .. import pictures
+from ..approximations.check import cause_of_error
+from ..approximations.first_order import FirstOrder, rough_design_points
+from ..method import Method, a_condition, uncertainty
+from ..modes import with_modes
+from ..probability import how_far_off
+from ..samplers.cloud import Cloud
+from ..samplers.counting import Counting
+from ..samplers.loop import SamplingSettings, growing_sizes, keep_freed_memory, sample, seed_for
+from ..samplers.regions import THOROUGH, Exploration
+from ..samplers.weighted import Weighting
+
+_COMMON = 0.01  # at this Pf, counting needs a quarter of a million samples
+_NUMBERS_FOR_A_BOUND = 120_000_000
+_GOOD_ENOUGH = 0.1  # FORM would have done if it is this near
+
+
+def estimate(problem: Problem, settings: SamplingSettings, watch: Watch) -> Result:
+    def interrupted() -> bool:
+        watch.report(None)
+        return watch.stopped
+
+    keep_freed_memory()
+    seed = seed_for(settings)
+    settings = settings.model_copy(update={"seed": seed})
+    cloud = Cloud(problem, seed, most=50_000)
+    form = rough_design_points(problem, cloud, interrupted)
+    points = _on_the_boundary(problem, form.all_points() if form else [])
+    spent, mixture = cloud.size, None
+    if cloud.failures < _COMMON * cloud.size:
+        exploration = Exploration(problem, cloud, points, np.random.default_rng([seed, 1]), THOROUGH, interrupted)
+        spent, mixture = spent + exploration.evaluations, exploration.mixture
+    if mixture:
+        weighting = Weighting(problem, cloud, mixture, points)
+        sizes = growing_sizes(weighting.width, settings.samples)
+        result = sample(settings, watch, weighting, sizes, at_least=min(100_000, 2_000_000 // problem.width))
+        failed, done = weighting.rare_points(500), "Failures are rare, so they were sought out and weighted."
+    if not mixture or not result.pf:
+        result, failed, done = _count(problem, settings, watch, points, hopeless=not cloud.failures)
+    result = replace(result, evaluations=result.evaluations + spent, check_evaluations=form.evaluations if form else 0)
+    return _compared_with_form(result, form, failed, done)
+
+
+def _on_the_boundary(problem: Problem, points: list[Array]) -> list[Array]:
+    """A mode's design point need not be one of the system's. Those that are come first."""
+    if len(problem.modes) == 1 or not points:
+        return points
+    u = np.array(points).T
+    crosses = (problem.signed_margin(0.99 * u) < 0) != (problem.signed_margin(1.01 * u) < 0)
+    return list(u.T[np.argsort(~crosses, kind="stable")])
+
+
+def _count(
+    problem: Problem, settings: SamplingSettings, watch: Watch, points: list[Array], hopeless: bool
+) -> tuple[Result, Array, str]:
+    done = "Failures are common enough to count."
+    if hopeless:  # only counting gives a bound that assumes nothing
+        done = "Neither a search downhill nor sampling with far wider scatter found any."
+        most = int(float(f"{_NUMBERS_FOR_A_BOUND / (problem.width + 2):.1g}"))
+        settings = settings.model_copy(update={"samples": settings.samples or most, "target_cov": None})
+    counting = Counting(problem, None)
+    counting.design_points = points
+    sizes = growing_sizes(problem.width, settings.samples)
+    result = sample(settings, watch, counting, sizes, at_least=min(500_000, 5_000_000 // problem.width))
+    return result, counting.failed_points(), "" if hopeless and result.pf else done
+
+
+def _compared_with_form(result: Result, form: FirstOrder | None, failed: Array, done: str) -> Result:
+    if not result.pf or not result.pf_interval:
+        return replace(result, summary=f"{result.summary} {done}")
+    system = form.system if form else None
+    low, high = result.pf_interval
+    if system is None:
+        verdict = "FORM finds no answer here." if form else "FORM cannot take discrete variables."
+    elif low * (1 - _GOOD_ENOUGH) <= system.pf <= high * (1 + _GOOD_ENOUGH):
+        verdict = f"FORM would have done: it gives {probability(system.pf)}."
+    else:
+        error = f"{how_far_off(system.pf, result.pf)}, because {cause_of_error(form, failed)}"
+        verdict = f"FORM alone gives {probability(system.pf)}, {error}."
+    drivers = pictures.drivers(result.importance) if result.importance else ""
+    details = {**result.details, "form": {"pf": system.pf, "beta": system.beta} if system else None}
+    result = replace(result, summary=" ".join(filter(None, (drivers, verdict, done))), details=details)
+    return pictures.with_level(result, "FORM", system.pf) if system else result
+
+
+METHOD = Method(
+    label="Automatic",
+    question="Reliability",
+    suits="Recommended: suits any condition and any Pf.",
+    settings=SamplingSettings,
+    run=with_modes(estimate),
+    needs=(a_condition, uncertainty),
+)

@@ -1,0 +1,197 @@
+"""Counting failures among samples of the variables themselves, and describing the response as they go by."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.parameters import Values
+from ...model.problem import Problem
+from ...plots import Plot
+from ...result import Notice, Result, Table
+from ...text import count, number, percent, probability
+from .. import pictures
+from ..method import setting
+from ..probability import beta_of, binomial_cov, binomial_interval, sampled_figures
+from ..tables import estimates_table, importance_table
+from .kept_samples import KeptSamples, Selection
+from .loop import Chunk, SamplingSettings
+from .streaming import StreamedDistribution, Tally
+from .undefined import undefined_warning
+
+_MOST_MARGINS = 6
+
+
+class CountingSettings(SamplingSettings):
+    response: str | None = setting(
+        None, "Response", "The definition whose distribution is described.", empty="the margin", kind="definition"
+    )
+
+
+class Part(NamedTuple):
+    """What one chunk found."""
+
+    size: int
+    failures: Array  # their positions in the chunk
+    undefined: int
+    by_mode: dict[str, int]
+    tallies: dict[str, Tally]  # of the response under "", and of the modes' margins under their names
+    selection: Selection
+
+
+class Counting:
+    def __init__(self, problem: Problem, response: str | None) -> None:
+        self.samples = self.failures = self.undefined = 0
+        self._problem, self._response = problem, response
+        self._by_mode: Counter[str] = Counter()
+        self._kept = KeptSamples(problem)
+        self._history: list[tuple[int, int]] = []  # (samples, failures), at steps of 1 %
+        self._next_record = 20
+        self.design_points: list[Array] = []  # for the plots, if they are known already
+
+    def draw(self, chunk: Chunk) -> Values:
+        return self._problem.joint.draw(chunk.generator, chunk.size)
+
+    def gain(self) -> float:
+        """How many independent samples each of these is worth."""
+        return 1.0
+
+    def compute(self, chunk: Chunk) -> Part:
+        x = self.draw(chunk)
+        outcome = self._problem.outcome(x, chunk.size, self._response)
+        # The modes' margins may be in different units, so each is shown by itself.
+        described = {"": outcome.response} | {
+            mode: outcome.modes[mode][1] for mode in list(outcome.modes)[:_MOST_MARGINS]
+        }
+        if not self.samples:
+            self._distributions = {key: StreamedDistribution(values) for key, values in described.items()}
+        return Part(
+            chunk.size,
+            np.flatnonzero(outcome.failed),
+            int(np.count_nonzero(outcome.undefined)),
+            {mode: int(np.count_nonzero(failed)) for mode, (failed, _) in outcome.modes.items()},
+            {key: self._distributions[key].tally(values) for key, values in described.items()},
+            self._kept.select(x, outcome),
+        )
+
+    def add(self, part: Part) -> None:
+        while self._next_record < self.samples + part.size:
+            so_far = self.failures + int(part.failures.searchsorted(self._next_record - self.samples))
+            self._history.append((self._next_record, so_far))
+            self._next_record += max(1, self._next_record // 100)
+        self.samples += part.size
+        self.failures += len(part.failures)
+        self.undefined += part.undefined
+        self._by_mode.update(part.by_mode)
+        for key, tally in part.tallies.items():
+            self._distributions[key].add(tally)
+        self._kept.add(part.selection)
+
+    def cov(self) -> float | None:
+        return binomial_cov(self.gain() * self.failures, self.gain() * self.samples)
+
+    def result(self, seed: int, warnings: list[Notice]) -> Result:
+        estimate = self._estimate(self.failures, self.gain())
+        modes = {mode: self._estimate(failures, 1.0) for mode, failures in self._by_mode.items()}
+        response = self._distributions[""].statistics() if self._distributions[""].count else None
+        importance = self._kept.importance(failure_is_rare=estimate["pf"] <= 0.5)
+        return Result(
+            **estimate,
+            warnings=(*warnings, *self._warnings(estimate["pf_interval"])),
+            summary=self._summary(importance),
+            evaluations=self.samples,
+            seed=seed,
+            importance=importance,
+            modes=modes or None,
+            response=response,
+            details={"failures": self.failures},
+            figures=sampled_figures(estimate["pf"], estimate["pf_interval"], f"{count(self.samples)} samples"),
+            tables=self._tables({"Whole design" if modes else "Failure": estimate} | modes, response, importance),
+            plots=self._plots(importance),
+        )
+
+    def failed_points(self) -> Array:
+        return self._kept.standard("failed")
+
+    def _estimate(self, failures: int, gain: float) -> dict[str, Any]:
+        pf, worth = failures / self.samples, (gain * failures, gain * self.samples)
+        interval = tuple(map(float, binomial_interval(*worth)))
+        return {"pf": pf, "beta": beta_of(pf), "cov": binomial_cov(*worth), "pf_interval": interval}
+
+    def _warnings(self, interval: tuple[float, float]) -> list[Notice]:
+        samples, warnings = count(self.samples), []
+        if not self.failures:
+            bound = probability(interval[1], 2)
+            warnings.append(
+                Notice(
+                    "no_failures", f"None of {samples} samples failed. Pf is below {bound}, but not known to be zero."
+                )
+            )
+        if self.failures == self.samples:
+            warnings.append(Notice("all_failed", f"All {samples} samples failed, so only a bound on Pf is known."))
+        if self.undefined:
+            share = self.undefined / self.samples
+            warnings.append(undefined_warning(self._problem, share, self._kept.undefined, "They count as failures."))
+        if self._response and (lost := 1 - self._distributions[""].count / self.samples):
+            message = f"{self._response} has no finite value in {percent(lost, 2)} of the samples."
+            warnings.append(Notice("undefined", f"{message} Its distribution leaves them out."))
+        return warnings
+
+    def _summary(self, importance: dict[str, float] | None) -> str:
+        counted = f"{count(self.failures)} of {count(self.samples)} samples failed."
+        return f"{pictures.drivers(importance)} {counted}" if importance else counted
+
+    def _plots(self, importance: dict[str, float] | None) -> tuple[Plot, ...]:
+        problem = self._problem
+        samples, failures = np.array([*self._history, (self.samples, self.failures)]).T
+        shown = np.unique(samples.searchsorted(np.linspace(0, self.samples, 400)))
+        samples, failures = samples[shown], failures[shown]
+        band = binomial_interval(self.gain() * failures, self.gain() * samples)
+        design_point = self.design_points[0] if self.design_points else self._kept.design_point()
+        plots: list[Plot] = [
+            pictures.convergence(samples, failures / samples, band, problem.project.target_beta),
+            pictures.plane(
+                problem,
+                importance,
+                [] if design_point is None else self.design_points or [design_point],
+                *self._kept.cloud(),
+            ),
+        ]
+        plots += self._densities()
+        if importance:
+            plots.append(pictures.importance_bars(importance))
+        return (*plots, *pictures.input_densities(problem, importance, design_point))
+
+    def _densities(self) -> list[Plot]:
+        """First the response, or else the margin of the likeliest mode."""
+        keys = [""] * bool(self._response or not self._by_mode) + [mode for mode, _ in self._by_mode.most_common()]
+        plots: list[Plot] = []
+        for key in keys:
+            if (distribution := self._distributions.get(key)) and distribution.count:
+                response = None if key else self._response
+                label = response or (self._problem.for_mode(key) if key else self._problem).margin_label()
+                density = pictures.response_density(label, distribution, None if response else key)
+                plots.append(replace(density, overview=not plots))
+                plots += [] if key else [pictures.distribution_function(density.x_label, distribution)]
+        return plots
+
+    def _tables(
+        self, estimates: dict[str, Any], response: dict[str, Any] | None, importance: dict[str, float] | None
+    ) -> tuple[Table, ...]:
+        tables = [estimates_table(estimates), *importance_table(importance)]
+        if response and (self._response or not self._by_mode):
+            tables.append(_response_table(self._response or self._problem.margin_label(), response))
+        return tuple(tables)
+
+
+def _response_table(label: str, response: dict[str, Any]) -> Table:
+    rows = [
+        ("Mean", number(response["mean"])),
+        ("Standard deviation", number(response["std"], 3)),
+        ("Skewness", number(round(response["skewness"], 2))),
+        ("Kurtosis (3 for a normal)", number(response["kurtosis"], 3)),
+        *[(f"{percent(float(p))} quantile", number(value, 3)) for p, value in response["quantiles"].items()],
+    ]
+    return Table(f"Distribution of {label}", ("Statistic", "Value"), tuple(rows))
