@@ -47,7 +47,10 @@ class InputError(ValueError):
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known word that was most likely meant."""
     by_lower_case = {name.lower(): name for name in known}
-    matches = get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    same_letters = [name for name in by_lower_case if sorted(name) == sorted(word.lower())]
+    matches = get_close_matches(
+        word[:100].lower(), same_letters or by_lower_case, n=1, cutoff=0 if same_letters else 0.6
+    )
     return by_lower_case[matches[0]] if matches else None
 
 

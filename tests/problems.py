@@ -78,7 +78,10 @@ PUBLIC = {
     "RP8": (RP8, 7.904e-4),
     "RP14": (RP14, 7.7285e-4),
     "RP22": (project("2.5 - (x1 + x2)/sqrt(2) + 0.1*(x1 - x2)^2", **standard(2)), 4.207306e-3),
-    "RP24": (project("2.5 - 0.2357*(x1 - x2) + 0.00463*(x1 + x2 - 20)^4", x1=normal(10, 3), x2=normal(10, 3)), 2.859745e-3),
+    "RP24": (
+        project("2.5 - 0.2357*(x1 - x2) + 0.00463*(x1 + x2 - 20)^4", x1=normal(10, 3), x2=normal(10, 3)),
+        2.859745e-3,
+    ),
     "RP31": (project("2 - x2 + 256*x1^4", **standard(2)), 3.226606e-3),
     "RP33": (
         project("min(3*sqrt(3) - x1 - x2 - x3, 3 - x3)", **standard(3)),
@@ -138,7 +141,9 @@ HARD = {
         1e-5 * tail(2) + tail(7),
     ),
     "six in parallel": (
-        project({f"m{i}": f"x{i} > 1.5" for i in range(1, 7)}, **standard(6)).replace(system="m1 and m2 and m3 and m4 and m5 and m6"),
+        project({f"m{i}": f"x{i} > 1.5" for i in range(1, 7)}, **standard(6)).replace(
+            system="m1 and m2 and m3 and m4 and m5 and m6"
+        ),
         tail(1.5) ** 6,
     ),
     "modes in other units": (

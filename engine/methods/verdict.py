@@ -21,6 +21,11 @@ def judge(result: Result, target_beta: float | None) -> Verdict | None:
     for warning in result.warnings:
         if warning.code in _DOUBTS:
             return Verdict("undecided", f"Undecided for the target {target}", _DOUBTS[warning.code])
+    checked = result.details.get("check", {}).get("pf")
+    if checked and not result.pf_interval and min(checked, result.pf) <= allowed < max(checked, result.pf):
+        return Verdict(
+            "undecided", f"Undecided for the target {target}", "It lies between this Pf and its check. Use Automatic."
+        )
     if low <= allowed < high:
         return Verdict(
             "undecided", f"Undecided for the target {target}", "The target lies within the interval. Sample more."

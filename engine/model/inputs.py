@@ -96,7 +96,7 @@ class Input:
         """A small step in one parameter, and the distribution with that parameter a step down and a step up."""
         size = np.maximum(abs(values[key]), 0.1 if key in ("shape", "log_mean") else 0)  # these may be near zero
         if key in _POSITIONS:  # a position matters on the scale of the scatter, however far it is from zero
-            here = make_marginal(self.family, self.variable, values)
+            here = make_marginal(self.family, self.variable, values) if self.conditional else self.at_means
             width = here.from_normal(z * 0 + 0.5) - here.from_normal(z * 0 - 0.5)
             size = np.where(width > 0, np.maximum(width, 1e-5 * size), size)
         step = 1e-5 * np.where(size > 0, size, 1.0)

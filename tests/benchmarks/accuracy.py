@@ -8,9 +8,9 @@ import numpy as np
 import openturns as ot
 from engine_speed import peer_event
 from goals import Goals
-from problems import HARD, PLASTIC_BEAM, PUBLIC, standard
 
 from betapoint.engine import run
+from problems import HARD, PLASTIC_BEAM, PUBLIC, standard
 from support import BEAM_PF, project
 
 SEEDS = range(1, 21)
@@ -63,7 +63,14 @@ def automatic(goals, title, problems, with_peer):
         held += [result.pf_interval[0] <= exact <= result.pf_interval[1] for result in results]
         times = [result.seconds for result in results]
         seconds += times
-        cells = [name, f"{exact:.2e}", f"{errors[-1]:.1%}", sum(held[-len(SEEDS) :]), f"{np.median(times):.2f}", f"{max(times):.2f}"]
+        cells = [
+            name,
+            f"{exact:.2e}",
+            f"{errors[-1]:.1%}",
+            sum(held[-len(SEEDS) :]),
+            f"{np.median(times):.2f}",
+            f"{max(times):.2f}",
+        ]
         if with_peer:
             own, theirs = run(made, "form"), peer_form(made)
             cells.append(f"FORM {own.pf / exact:.3g}{' warns' * bool(own.warnings)}")
@@ -83,7 +90,9 @@ def scatter(goals):
         results = [run(PLASTIC_BEAM, method, settings | {"seed": seed}) for seed in SCATTER_SEEDS]
         estimates, stated = np.array([(result.pf / BEAM_PF, result.cov) for result in results]).T
         held = np.mean([result.pf_interval[0] <= BEAM_PF <= result.pf_interval[1] for result in results])
-        print(f"  {method} | {stated.mean():.1%} | {estimates.std(ddof=1):.1%} | {estimates.mean() - 1:+.1%} | {held:.0%}")
+        print(
+            f"  {method} | {stated.mean():.1%} | {estimates.std(ddof=1):.1%} | {estimates.mean() - 1:+.1%} | {held:.0%}"
+        )
         goals.at_most("  real over stated", estimates.std(ddof=1) / stated.mean(), 1.25)
     flat = project("x1 + x2 > 3.615*sqrt(2)", **standard(2))
     results = [run(flat, "importance_sampling", {"samples": 1000, "seed": seed}) for seed in SCATTER_SEEDS]

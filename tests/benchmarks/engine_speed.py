@@ -8,10 +8,10 @@ import time
 import numpy as np
 import openturns as ot
 from goals import Goals
-from problems import PLASTIC_BEAM, RP8, RP14, TEN_VARIABLES
 
 from betapoint.engine import run
 from betapoint.engine.model.normal_numbers import standard_normals
+from problems import PLASTIC_BEAM, RP8, RP14, TEN_VARIABLES
 
 SAMPLES = 60_000_000
 PEER_SAMPLES = 3_000_000

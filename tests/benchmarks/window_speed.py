@@ -42,7 +42,9 @@ def measure(launched):
     window.results.welcome.examples[-1].installEventFilter(watcher)  # painted late in the first pass
     wait(lambda: window.document.project.variables and window.document.settled)
     found["ready"] = time.time() - launched
-    window.document.replace(window.document.project.replace(analysis={"method": "monte_carlo", "samples": 10**13}), None)
+    window.document.replace(
+        window.document.project.replace(analysis={"method": "monte_carlo", "samples": 10**13}), None
+    )
     wait(lambda: window.document.settled)
 
     beats, heart = [time.perf_counter()], QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)

@@ -20,7 +20,12 @@ ROOT = Path(__file__).parents[2]
 @pytest.fixture
 def file(tmp_path):
     path = tmp_path / "project.json"
-    save(beam().replace(title="[bold]Beam\x1b[0m", target_beta=3.8, analysis={"target_cov": 0.05}), path)
+    save(
+        beam().replace(
+            title="[bold]Beam\x1b[0m", target_beta=3.8, analysis={"method": "monte_carlo", "target_cov": 0.05}
+        ),
+        path,
+    )
     return str(path)
 
 

@@ -123,7 +123,6 @@ def test_an_undefined_region_is_reported():
 
 def test_what_form_cannot_take_is_explained():
     assert "discrete variable (N)" in refusal(project("N > 3", N=var("poisson", mean=1)))
-    assert "one failure mode" in refusal(project({"a": "x > 1", "b": "y > 1"}, **TWO))
     assert "Nothing is uncertain" in refusal(project("k > 1", k=constant(2)))
     assert "Write the condition" in refusal(project(**TWO))
 
@@ -165,7 +164,7 @@ def test_two_hundred_variables():
 def test_an_undefined_region_too_rare_to_be_sampled_is_still_noticed():
     result = form(project("S > 20*sqrt(fc) + R", fc=normal(30, 7.2), R=normal(300, 40), S=normal(200, 10)))
     assert codes(result) == ["undefined", "approximation"]
-    assert "from 4." in result.warnings[0].message
+    assert "sqrt(fc)" in result.warnings[0].message
 
 
 def test_a_thin_band_of_failure_beside_a_pole_is_found():

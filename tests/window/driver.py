@@ -32,7 +32,7 @@ class Driver:
         return self.window.document.project
 
     def destroy(self):
-        self.window.document.history.setClean()
+        self.window.document.mark_saved(None)
         self.window.close()
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

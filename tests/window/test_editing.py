@@ -209,7 +209,7 @@ def test_settings_form(user):
     user.type("7\n")
     assert user.project.analysis.settings == {"target_cov": 0.05, "samples": 10_000, "seed": 7}
     user.window.question.choose_method("form")
-    user.window.question.choose_method("monte_carlo")
+    user.window.question.choose_method("auto")
     assert user.run().seed == 7
 
 

@@ -133,7 +133,7 @@ def test_an_unexpected_exception_is_logged_and_the_project_survives(user, monkey
     user.load(beam())
     edit(user)
     with monkeypatch.context() as broken:
-        broken.setitem(METHODS, "monte_carlo", replace(METHODS["monte_carlo"], run=lambda *_: 1 / 0))
+        broken.setitem(METHODS, "auto", replace(METHODS["auto"], run=lambda *_: 1 / 0))
         assert user.run() is None
     assert "Your project is unharmed" in user.window.banner.message()
     assert "ZeroDivisionError" in user.window.storage.log_file.read_text()

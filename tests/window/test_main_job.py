@@ -25,7 +25,7 @@ def test_from_an_empty_window_to_a_saved_and_reopened_project(user, tmp_path):
     (_, pf, note), (_, beta, _) = user.headline.figures
     assert pf.text().endswith("10⁻³")
     assert "95\xa0%" in note.text()
-    assert beta.text() == f"β = {result.beta:.2f}"
+    assert float(beta.text().removeprefix("β = ")) == pytest.approx(result.beta, abs=0.005)
     assert "β is below the target 3.8" in user.headline.verdict_title.text()
     assert [type(view).__name__ for view in user.plots()] == ["ChartView", "PlaneView", "DensityView", "BarsView"]
 

@@ -10,7 +10,7 @@ from ...monitor import Watch
 from ...result import Notice, Result
 from ...text import probability
 from ..method import CheckedSettings
-from ..probability import binomial_cov, how_far_off
+from ..probability import binomial_cov, how_far_off, pf_of
 from ..samplers.cloud import Cloud
 from ..samplers.loop import Chunk, keep_freed_memory
 from ..samplers.regions import QUICK, THOROUGH, Effort, Exploration
@@ -78,7 +78,9 @@ def _judged(result: Result, label: str, found: Estimate, cause: str) -> Result:
         return _warning(
             result, Notice("unchecked", f"A check by sampling gives only roughly {sampled}. Use Automatic.")
         )
-    return _saying(result, f"A check by sampling gives {sampled}, which is near enough.")
+    if beyond_chance and not 0.85 < pf / found.pf < 1.15:
+        return _saying(result, f"A check by sampling gives {sampled}, so this Pf is about {how_far_off(pf, found.pf)}.")
+    return _saying(result, f"A check by sampling agrees: it gives {sampled}.")
 
 
 def cause_of_error(solution: FirstOrder | None, failed: Array) -> str:
@@ -91,7 +93,8 @@ def cause_of_error(solution: FirstOrder | None, failed: Array) -> str:
     elsewhere = np.all([point.alpha @ failed < min(point.beta / 2, point.beta - 1) for point in points], axis=0)
     if len(solution.problem.used) >= _MANY_VARIABLES and not any(len(s.points) > 1 for s in solution.searches.values()):
         return "small curvatures add up over the many variables"
-    if elsewhere.mean() > 0.2:
+    further = [(s.points[0], other) for s in solution.searches.values() for other in s.points[1:]]
+    if elsewhere.mean() > 0.2 or any(pf_of(abs(other.beta)) > pf_of(abs(first.beta)) / 4 for first, other in further):
         return "there is more than one failure region"
     return "the limit state is curved"
 
@@ -120,9 +123,8 @@ def _seek_and_weigh(cloud: Cloud, design_points: list[Array], claimed: float, wa
         weighting.add(weighting.compute(Chunk(generator, _CHUNK)))
         pf, cov = weighting.mean.mean, weighting.cov()
         # Go on while the estimate is rough, or too near the limit to tell which side of it the claim is on.
-        if watch.stopped or (
-            cov and cov <= _COV and abs(abs(np.log(np.divide(claimed, pf))) - np.log(TOLERATED)) > 2 * cov
-        ):
+        clear = cov and abs(abs(np.log(np.divide(claimed, pf))) - np.log(TOLERATED)) > 2 * cov
+        if watch.stopped or (cov and cov <= (_COV if clear else _COV / 2)):
             break
     return Estimate(weighting.mean.mean, weighting.mean.cov, weighting.rare_points(500), spent + weighting.evaluations)
 

@@ -20,6 +20,7 @@ from ..approximations.design_point import Search, norm
 from ..approximations.first_order import ROUGH, FirstOrder
 from ..method import CheckedSettings, Method, a_condition, continuous_variables, uncertainty
 from ..modes import with_modes
+from ..samplers.chains import Chains
 from ..samplers.cloud import Cloud
 from ..samplers.loop import SamplingSettings, growing_sizes, sample
 from ..samplers.mixture import Component, Mixture
@@ -67,7 +68,19 @@ def _centres(problem: Problem, solution: FirstOrder, origin_fails: bool) -> tupl
     corners = [
         s.nearest_beyond for s in searches if s.nearest_beyond is not None and s.nearest_crossing < nearest - 0.01
     ]
+    if not origin_fails:
+        chains = Chains(problem, np.random.default_rng(0))
+        corners = [_middle_of_region(chains, corner) for corner in corners]
+        spent += chains.evaluations
     return sorted(points + corners, key=norm), spent
+
+
+def _middle_of_region(chains: Chains, failure: Array) -> Array:
+    """The search only stumbled on this point. Markov steps from it drift to where that region is likeliest."""
+    u, g = np.repeat(failure[:, None], 100, axis=1), np.full(100, -1.0)
+    for _ in range(80):
+        u, g = chains.step(u, g, level=0.0)
+    return u.mean(axis=1)
 
 
 METHOD = Method(

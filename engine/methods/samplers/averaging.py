@@ -175,4 +175,9 @@ class Averaging:
         if through is None and rare.size:
             plane = pictures.sliced_through(self.problem, plane, rare[:, np.linalg.norm(rare, axis=0).argmin()])
         bars = [pictures.importance_bars(importance)] if importance else []
-        return [plane, *self.cloud.densities(self.design_points), *bars, *pictures.input_densities(self.problem, importance, through)]
+        return [
+            plane,
+            *self.cloud.densities(self.design_points),
+            *bars,
+            *pictures.input_densities(self.problem, importance, through),
+        ]
