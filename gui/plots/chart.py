@@ -14,6 +14,10 @@ from .view import PlotView
 
 
 class ChartView(PlotView[plots.Chart]):
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas.box.sigResized.connect(self.reset_view)
+
     def draw(self, plot: plots.Chart) -> None:
         self.label(plot.title, plot.x_label, plot.y_label)
         self.canvas.plotItem.getAxis("bottom").whole = plot.whole_x
@@ -51,7 +55,9 @@ class ChartView(PlotView[plots.Chart]):
             x = np.concatenate([curve.x for curve in self.plot.curves])
             self.canvas.box.setXRange(x.min(), x.max() if x.max() > x.min() else x.min() + 1, padding=0.03)
             low, high = self._y_range(self.plot)
-            room = 0.13 * len(self.plot.curves) * (high - low) * (1 < len(self.plot.curves) < 4 and not self.roomy)
+            # The legend gets a strip of its own, so that it hides no peak.
+            strip = (1 < len(self.plot.curves) < 4) * 21 * len(self.plot.curves) / max(self.canvas.box.height(), 120)
+            room = (high - low) * strip / (1 - strip)
             legend_is_low = self._emptiest_corner(self.plot)[1]
             self.canvas.box.setYRange(low - room * legend_is_low, high + room * (not legend_is_low), padding=0.08)
 

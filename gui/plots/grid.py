@@ -78,7 +78,8 @@ class PlotGrid(QWidget):
             self._grid.removeWidget(view)
             view.hide()
         self.views = views
-        columns = 1 if len(views) == 1 else 2 if len(views) <= 4 else 3
+        stacked = len(views) == 2 and isinstance(views[0], ChartView)  # curves want width
+        columns = 1 if len(views) == 1 or stacked else 2 if len(views) <= 4 else 3
         for index, view in enumerate(views):
             self._grid.addWidget(view, *divmod(index, columns))
         lead = 2 if len(views) == 2 and isinstance(views[0], PlaneView) else 1

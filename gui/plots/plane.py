@@ -139,7 +139,7 @@ class PlaneView(PlotView[plots.Plane]):
                 points = np.vstack(lines)
                 x, y = points[np.hypot(*points.T).argmin()]
                 label = self.canvas.add_text(
-                    text.shortened(name, 14), x, y, colours().failure_text, (int(x < 0), int(y >= 0))
+                    text.shortened(name, 14), x, y, colours().failure_text, (int(x > 0), int(y >= 0))
                 )
                 label.fill = pg.mkBrush(tinted(colours().card, 0.75))
         return [(drawn[0], "one mode")] if drawn else []

@@ -5,6 +5,7 @@ from scipy import stats
 from betapoint.engine import Monitor, run
 from betapoint.engine.methods.crossings import failing_stretches
 from betapoint.engine.methods.registry import METHODS
+from betapoint.engine.methods.samplers.averaging import RunningMean
 from betapoint.engine.methods.samplers.mixture import Component, Mixture
 from betapoint.engine.model.problem import compile_project
 from problems import HARD, PUBLIC, standard, tail, total
@@ -88,6 +89,14 @@ def test_importance_sampling_covers_every_design_point_and_corner(name):
 def test_dominating_weights_and_a_missed_region_are_warned_of():
     assert "few_weights" in codes(sample(HARD["around, 40 variables"][0], "importance_sampling", samples=3000))
     assert codes(sample(PUBLIC["rare jump"][0], "importance_sampling", samples=3000)) == ["approximation"]
+
+
+def test_the_history_of_a_mean_holds_the_means_so_far():
+    mean = RunningMean()
+    for chunk in ([1.0], [3.0], [2.0, 6.0], [0.0]):
+        mean.add(np.array(chunk))
+    counts, means, _, _ = mean.history()
+    assert dict(zip(counts, means, strict=True)) == pytest.approx({2: 2, 3: 2, 4: 3, 5: 2.4})
 
 
 def test_a_mixtures_weights_integrate_to_one():

@@ -98,7 +98,7 @@ class Widening:
             title="β against f, with the fit and its 95 % band",
             group="Convergence",
             overview=True,
-            x_label="f (deviations are widened by 1/f)",
+            x_label="f (scatter is widened by 1/f)",
             y_label="β",
             curves=(
                 Curve("fit", grid, curve, (low, high)),

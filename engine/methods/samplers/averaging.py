@@ -48,8 +48,8 @@ class RunningMean:
         self._unit = self._unit or float(values.max())
         scaled = values / (self._unit or 1.0)
         sums = self._sums[:, None] + np.cumsum([scaled, scaled * scaled], axis=1)
-        while self._next_record < self.count + len(values):
-            self._history.append(np.append(self._next_record, sums[:, max(0, self._next_record - self.count - 1)]))
+        while self._next_record <= self.count + len(values):
+            self._history.append(np.append(self._next_record, sums[:, self._next_record - self.count - 1]))
             self._next_record += max(1, self._next_record // 70)
         self.count, self._sums = self.count + len(values), sums[:, -1]
 
