@@ -130,6 +130,18 @@ HARD = {
     "a staircase": (project("floor(x1 + x2) > 6", **standard(2)), tail(7 / math.sqrt(2))),
     "four corners": (project("abs(x1) > 3.5 and abs(x2) > 3.5", **standard(2)), 4 * tail(3.5) ** 2),
     "weakest of 50": (project(f"max({total(50).replace(' +', ',')}) > 5.5", **standard(50)), either(*[tail(5.5)] * 50)),
+    "weakest of 25 pairs": (
+        project(f"max({', '.join(f'x{i} + x{i + 1}' for i in range(1, 50, 2))}) > 7", **standard(50)),
+        either(*[tail(7 / math.sqrt(2))] * 25),
+    ),
+    "any of 12 corners": (
+        project(" or ".join(f"x{i} > 3.3 and x{i + 1} > 3.3" for i in range(1, 24, 2)), **standard(24)),
+        either(*[tail(3.3) ** 2] * 12),
+    ),
+    "a resonance": (
+        project("x1 + 0.001/abs(x2 - 2) > 5.5", **standard(2)),
+        tail(5.5) + over_a_normal(lambda z: tail(2 - 0.001 / (5.5 - z)) - tail(2 + 0.001 / (5.5 - z)), high=5.4999),
+    ),
     "two sides, 100 variables": (project(f"abs({total(100)}) > 55", **standard(100)), 2 * tail(5.5)),
     "flat, 100 variables": (project(f"{total(100)} > 60", **standard(100)), tail(6)),
     "bounded variables": (project(f"{total(4)} > 3.95", **_UNIFORMS), 0.05**4 / 24),

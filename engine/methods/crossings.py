@@ -7,7 +7,8 @@ import numpy as np
 from ..arrays import Array
 from ..model.problem import Problem
 
-_DIP_STEPS = 10
+_DIP_STEPS = 22
+_DIP_HALVINGS = 26  # what a dip crosses may be very thin
 
 
 class Stretches(NamedTuple):
@@ -38,7 +39,7 @@ def failing_stretches(problem: Problem, origins: Array, directions: Array, grid:
     # The margin may also dip through zero and come back between two points of the grid.
     before, here, after = abs(g[:, :-2]), abs(g[:, 1:-1]), abs(g[:, 2:])
     same_side = (fails[:, :-2] == fails[:, 1:-1]) & (fails[:, 2:] == fails[:, 1:-1])
-    dip, at = np.nonzero(same_side & (here < before) & (here <= after) & (2 * here < np.maximum(before, after)))
+    dip, at = np.nonzero(same_side & (here < before) & (here <= after))
     side, left, right = np.sign(g[dip, at + 1]), grid[at], grid[at + 2]
     for _ in range(_DIP_STEPS * bool(len(dip))):
         middle, nudge = (left + right) / 2, (right - left) / 50
@@ -51,7 +52,7 @@ def failing_stretches(problem: Problem, origins: Array, directions: Array, grid:
     low, high = np.concatenate([low, grid[at], bottom]), np.concatenate([high, bottom, grid[at + 2]])
     fails_low = np.concatenate([fails_low, outside, ~outside])
 
-    for _ in range(halvings):
+    for _ in range(max(halvings, _DIP_HALVINGS * bool(len(dip)))):
         middle = (low + high) / 2
         same = (margin(line, middle) < 0) == fails_low
         low, high = np.where(same, middle, low), np.where(same, high, middle)

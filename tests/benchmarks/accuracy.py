@@ -20,7 +20,7 @@ SAMPLERS = {
     "latin_hypercube": {"samples": 200_000},
     "importance_sampling": {"samples": 2000, "check": False},
     "subset_simulation": {"samples": 100_000, "check": False},
-    "directional_sampling": {"samples": 2000},
+    "directional_sampling": {"samples": 2000, "check": False},
     "asymptotic_sampling": {"samples": 50_000, "check": False},
     "auto": {"samples": 2000},
 }

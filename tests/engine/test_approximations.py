@@ -50,8 +50,9 @@ def test_correlation_of_the_modes_and_ditlevsens_bounds():
     assert "ditlevsen_bounds" not in run(system("a and b"), "form").details
 
 
-def test_a_mode_that_cannot_fail_does_not_spoil_the_system():
-    result = run(project({"a": "x1 > 3", "b": "tanh(x2) > 2"}, **standard(2)), "form")
+@pytest.mark.parametrize(("method", "harmless"), [("form", "tanh(x2) > 2"), ("fosm", "1 > 2")])
+def test_a_mode_that_cannot_fail_does_not_spoil_the_system(method, harmless):
+    result = run(project({"a": "x1 > 3", "b": harmless}, **standard(2)), method)
     assert result.beta == pytest.approx(3)
     assert result.to_dict()["modes"]["b"] == {"pf": 0, "beta": None}
 
@@ -116,6 +117,8 @@ def test_moments_of_conditional_variables():
 def test_moment_methods_refuse_what_has_no_moments_or_no_slope():
     assert "too heavy" in refusal(project("t > 3", t=var("student_t", location=0, scale=1, dof=2)), "fosm")
     assert run(PUBLIC["RP75"][0], "fosm").failed
+    assert "kink" in run(project("max(x1, x2) > 4", **standard(2)), "sosm").warnings[0].message
+    assert run(PUBLIC["RP75"][0], "sosm").beta == pytest.approx(3)
 
 
 @pytest.mark.parametrize("method", ["form", "sorm", "fosm", "sosm"])

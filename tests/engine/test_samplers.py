@@ -54,7 +54,7 @@ def test_stop_keeps_the_estimate_so_far(method):
         ("latin_hypercube", {"samples": 4096, "design": "sobol"}),
         ("importance_sampling", {"samples": 500, "check": False}),
         ("subset_simulation", {"samples": 6000, "per_level": 200, "check": False}),
-        ("directional_sampling", {"samples": 300}),
+        ("directional_sampling", {"samples": 300, "check": False}),
         ("asymptotic_sampling", {"samples": 3000, "check": False}),
     ],
 )
@@ -129,6 +129,12 @@ def test_every_crossing_is_found_even_between_two_points_of_the_scan():
     problem = compile_project(project("1 < x1 < 2 or abs(x1 - 3.13) < 0.01 or x1 > 5", **standard(1)))
     found = failing_stretches(problem, np.zeros((1, 1)), np.ones((1, 1)), np.arange(0.1, 8, 0.25), halvings=30)
     assert np.column_stack([found.start, found.end]) == pytest.approx(np.array([[1, 2], [3.12, 3.14], [5, np.inf]]))
+
+
+def test_rays_find_a_hairline_band_or_say_that_they_missed_it():
+    result = sample(project("x1 > 5 or abs(x2 - 1) < 1e-6", **standard(2)), "directional_sampling")
+    assert result.pf == pytest.approx(tail(5) + 2e-6 * stats.norm.pdf(1), rel=0.08)
+    assert codes(sample(HARD["a resonance"][0], "directional_sampling")) == ["approximation"]
 
 
 def test_rays_are_exact_for_a_ring():

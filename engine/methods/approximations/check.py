@@ -1,6 +1,8 @@
 """Check an approximate Pf by a short, unbiased sampling of the true model. The seed is fixed, so it is repeatable."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,13 +42,20 @@ def checked(
     cloud: Cloud,
     solution: FirstOrder | None = None,
     usual_cause: str = "",
+    known_failures: Array | None = None,
 ) -> Result:
-    """The result with what the check says. `solution` holds the design points that it rests on, if it does."""
+    """The result with what the check says. `solution` holds the design points that it rests on, if it does.
+
+    `known_failures` are those that the method met, so that it is never blamed for a region that the check overlooks.
+    """
     if result.pf is None or watch.stopped or not settings.check:
         return result if result.pf is None else _saying(result, f"{label} has not been checked.")
     watch.report(None, lambda: result)
     hints = solution or rough_design_points(cloud.problem, cloud, lambda: watch.stopped)
-    found = _estimate(cloud, hints.all_points() if hints else [], result.pf, watch)
+    explore = partial(
+        Exploration, cloud.problem, cloud, hints.all_points() if hints else [], known_failures=known_failures
+    )
+    found = _estimate(cloud, explore, result.pf, watch)
     spent = found.evaluations + (hints.evaluations if hints and not solution else 0)
     result = replace(result, check_evaluations=spent)
     if watch.stopped:
@@ -99,22 +108,24 @@ def cause_of_error(solution: FirstOrder | None, failed: Array) -> str:
     return "the limit state is curved"
 
 
-def _estimate(cloud: Cloud, design_points: list[Array], claimed: float, watch: Watch) -> Estimate:
+def _estimate(cloud: Cloud, explore: Callable[..., Exploration], claimed: float, watch: Watch) -> Estimate:
     if cloud.failures >= _ENOUGH_FAILURES:
         return Estimate(
             cloud.failures / cloud.size, binomial_cov(cloud.failures, cloud.size), cloud.failed_points, cloud.size
         )
     keep_freed_memory()
-    quick = _seek_and_weigh(cloud, design_points, claimed, watch, QUICK)
+    quick = _seek_and_weigh(cloud, explore, claimed, watch, QUICK)
     if (quick.cov and quick.cov <= 1.5 * _COV) or watch.stopped:
         return quick._replace(evaluations=cloud.size + quick.evaluations)
-    thorough = _seek_and_weigh(cloud, design_points, claimed, watch, THOROUGH)
+    thorough = _seek_and_weigh(cloud, explore, claimed, watch, THOROUGH)
     return thorough._replace(evaluations=cloud.size + quick.evaluations + thorough.evaluations)
 
 
-def _seek_and_weigh(cloud: Cloud, design_points: list[Array], claimed: float, watch: Watch, effort: Effort) -> Estimate:
+def _seek_and_weigh(
+    cloud: Cloud, explore: Callable[..., Exploration], claimed: float, watch: Watch, effort: Effort
+) -> Estimate:
     generator = np.random.Generator(np.random.SFC64(1))
-    exploration = Exploration(cloud.problem, cloud, design_points, generator, effort, lambda: watch.stopped)
+    exploration = explore(generator, effort, lambda: watch.stopped)
     spent = exploration.evaluations
     if exploration.mixture is None:
         return Estimate(0.0, None, cloud.failed_points, spent)

@@ -6,6 +6,7 @@ is integrated by Genz's separation of variables, rarest mode first, which keeps 
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import islice
 
 import numpy as np
 import scipy
@@ -14,7 +15,7 @@ from ...arrays import Array
 from ...model.problem import Problem
 
 _POINTS = 4096
-_MOST_CASES = 3000
+_MOST_CASES = 400
 _NEGLIGIBLE = 1e-6
 
 
@@ -23,10 +24,11 @@ class TooManyCases(Exception):
 
 
 def system_pf(problem: Problem, betas: Array, correlation: Array) -> float:
+    cases = list(islice(_failing_cases(problem, np.argsort(betas).tolist(), {}), _MOST_CASES + 1))
+    if len(cases) > _MOST_CASES:
+        raise TooManyCases
     total = 0.0
-    for number, states in enumerate(_failing_cases(problem, np.argsort(betas).tolist(), {})):
-        if number > _MOST_CASES:
-            raise TooManyCases
+    for states in cases:
         modes, signs = list(states), np.array(list(states.values()))
         bounds = signs * betas[modes]
         if scipy.special.ndtr(bounds.min()) > _NEGLIGIBLE * total:

@@ -28,7 +28,7 @@ class Taylor:
         self._problem, self._order = problem, order
         entries = [entry for entry in problem.variables if entry.uncertain]
         self.names = [entry.name for entry in entries]
-        self.evaluations = 1 if order == 1 else 1 + 2 * len(entries)
+        self.evaluations = 1 if order == 1 else 1 + 4 * len(entries)
         if any(entry.conditional for entry in entries):
             self._from_even_points()
             return
@@ -44,27 +44,31 @@ class Taylor:
 
     def of(self, problem: Problem, response: str | None = None) -> Moments:
         """`problem` is the one given at the start, or one of its modes."""
-        size = len(self.names)
-        steps = (
-            np.zeros((size, 1))
-            if self._order == 1
-            else np.hstack([np.zeros((size, 1)), *[s * np.eye(size) for s in (_STEP, -_STEP)]])
-        )
-        x = problem.joint.means | dict(zip(self.names, self.means[:, None] + self.stds[:, None] * steps, strict=True))
-        values, gradient = problem.gradient_at(x, response)
-        all_slopes = self.stds[:, None] * np.array(
-            [spread(gradient.get(name, 0.0), steps.shape[1]) for name in self.names]
-        )
-        mean, slopes = spread(values, steps.shape[1])[0], all_slopes[:, 0]
+        values, at_means = self._slopes(problem, response, np.zeros((len(self.names), 1)))
+        mean, slopes = values[0], at_means[:, 0]
         variance = slopes @ self.correlation @ slopes
         if self._order == 2:
-            hessian = (all_slopes[:, 1 : size + 1] - all_slopes[:, size + 1 :]) / (2 * _STEP)
+            hessian = self._hessian(problem, response)
             product, bends = (hessian + hessian.T) / 2 @ self.correlation, np.diag(hessian)
             curved = bends != 0  # a straight line needs no higher moments, and they may not exist
             mean += np.trace(product) / 2
             variance += (product * product.T).sum() / 2
             variance += (slopes * bends * self.skewness + bends**2 * (self.kurtosis - 3) / 4)[curved].sum()
         return Moments(float(mean), float(np.sqrt(variance)), slopes)
+
+    def _slopes(self, problem: Problem, response: str | None, steps: Array) -> tuple[Array, Array]:
+        x = dict(zip(self.names, self.means[:, None] + self.stds[:, None] * steps, strict=True))
+        values, gradient = problem.gradient_at(problem.joint.means | x, response)
+        slopes = np.array([spread(gradient.get(name, 0.0), steps.shape[1]) for name in self.names])
+        return spread(values, steps.shape[1]), self.stds[:, None] * slopes
+
+    def _hessian(self, problem: Problem, response: str | None) -> Array:
+        """From differences of the exact gradient. At a kink they depend on the step, and it is NaN."""
+        steps = np.kron([_STEP, -_STEP, 2 * _STEP, -2 * _STEP], np.eye(len(self.names)))
+        ahead, behind, far_ahead, far_behind = np.split(self._slopes(problem, response, steps)[1], 4, axis=1)
+        near, far = (ahead - behind) / (2 * _STEP), (far_ahead - far_behind) / (4 * _STEP)
+        kinked = abs(near).max() > max(1.5 * abs(far).max(), abs(ahead).max())
+        return np.full_like(near, np.nan) if kinked else near
 
     def covariance(self, responses: list[Moments]) -> Array:
         """AᵀΣA."""

@@ -33,7 +33,7 @@ _GOOD_ENOUGH = 0.1  # FORM would have done if it is this near
 def estimate(problem: Problem, settings: SamplingSettings, watch: Watch) -> Result:
     def interrupted() -> bool:
         watch.report(None)
-        return watch.stopped
+        return watch.stopped or watch.seconds > (settings.time_limit or np.inf)
 
     keep_freed_memory()
     seed = seed_for(settings)
@@ -48,7 +48,7 @@ def estimate(problem: Problem, settings: SamplingSettings, watch: Watch) -> Resu
     if mixture:
         weighting = Weighting(problem, cloud, mixture, points)
         sizes = growing_sizes(weighting.width, settings.samples)
-        result = sample(settings, watch, weighting, sizes, at_least=min(100_000, 2_000_000 // problem.width))
+        result = sample(settings, watch, weighting, sizes, at_least=min(100_000, 8_000_000 // problem.width))
         failed, done = weighting.rare_points(500), "Failures are rare, so they were sought out and weighted."
     if not mixture or not result.pf:
         result, failed, done = _count(problem, settings, watch, points, hopeless=not cloud.failures)

@@ -1,7 +1,7 @@
 """Directional sampling: along a random ray from the origin, the probability of failure is known exactly.
 
 The squared radius of a standard normal point is chi-square with n degrees of freedom, so a ray that fails from a to b
-contributes χ²(b²) − χ²(a²). Pf is the mean over the rays.
+contributes χ²(b²) − χ²(a²). Pf is the mean over the rays. A scan can step over a thin band, so it is checked too.
 """
 
 import numpy as np
@@ -12,8 +12,9 @@ from ...model.normal_numbers import standard_normals
 from ...model.problem import Problem
 from ...monitor import Watch
 from ...result import Result
+from ..approximations.check import checked
 from ..crossings import failing_stretches
-from ..method import Method, a_condition, setting, uncertainty
+from ..method import CheckedSettings, Method, a_condition, setting, uncertainty
 from ..modes import with_modes
 from ..samplers.averaging import Averaging, Batch
 from ..samplers.cloud import Cloud
@@ -23,7 +24,7 @@ _LEFT_OUT = 1e-20  # the probability of the radii beyond either end of the scan
 _HALVINGS = 14
 
 
-class RaySettings(SamplingSettings):
+class RaySettings(CheckedSettings, SamplingSettings):
     step: float = setting(
         0.25,
         "Step along a ray",
@@ -63,7 +64,9 @@ class Rays(Averaging):
 
 def estimate(problem: Problem, settings: RaySettings, watch: Watch) -> Result:
     rays = Rays(problem, settings.step)
-    return sample(settings, watch, rays, growing_sizes(2 * problem.width * len(rays.radii), settings.samples))
+    result = sample(settings, watch, rays, growing_sizes(2 * problem.width * len(rays.radii), settings.samples))
+    cause = "its rays miss a narrow or remote part of the failure region"
+    return checked(result, "Directional sampling", settings, watch, rays.cloud, None, cause, rays.rare_points(300))
 
 
 METHOD = Method(

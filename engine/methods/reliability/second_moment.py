@@ -41,8 +41,9 @@ def run(order: int, problem: Problem, settings: MomentSettings, watch: Watch) ->
     label, taylor = ("FOSM", "SOSM")[order - 1], Taylor(problem, order)
     margins = {mode: taylor.of(problem.for_mode(mode)) for mode in problem.modes}
     for mode, margin in margins.items():
-        if not (np.isfinite(margin.mean) and 0 < margin.std < np.inf):
-            trouble = "has no slope" if margin.std == 0 else "or its slope has no finite value"
+        certain = len(margins) > 1 and not problem.for_mode(mode).used
+        if not (np.isfinite(margin.mean) and (0 < margin.std < np.inf or certain)):
+            trouble = "has no slope" if margin.std == 0 else "has a kink or no finite value"
             message = f"At the means, the margin{f' of {mode}' * (len(margins) > 1)} {trouble}, so {label} has no β."
             return Result(
                 failed=True,
@@ -50,7 +51,7 @@ def run(order: int, problem: Problem, settings: MomentSettings, watch: Watch) ->
                 evaluations=taylor.evaluations,
             )
     try:
-        betas = np.array([margin.mean / margin.std for margin in margins.values()])
+        betas = np.array([_beta(problem.for_mode(mode), margin) for mode, margin in margins.items()])
         system = FlatSystem(problem, betas, _correlation(taylor.covariance(list(margins.values()))))
     except TooManyCases:
         return Result(failed=True, warnings=(TOO_INTRICATE,), evaluations=taylor.evaluations)
@@ -71,12 +72,20 @@ def run(order: int, problem: Problem, settings: MomentSettings, watch: Watch) ->
         figures=approximate_figures(system.pf, system.beta, f"{label}, from moments"),
         tables=(*tables, *_response_tables(taylor, responses), *importance_table(importance)),
         plots=(
-            *_normal_against_sampled(min(margins.items(), key=lambda item: item[1].mean / item[1].std), problem),
+            *_normal_against_sampled(
+                min(margins.items(), key=lambda item: item[1].mean / item[1].std if item[1].std else np.inf), problem
+            ),
             *([replace(pictures.importance_bars(importance), group="Densities")] if importance else []),
             *pictures.input_densities(problem, importance),
         ),
     )
     return checked(result, label, settings, watch, cloud, usual_cause=_CAUSE)
+
+
+def _beta(problem: Problem, margin: Moments) -> float:
+    if margin.std:
+        return margin.mean / margin.std
+    return -np.inf if problem.assess(problem.joint.means).fails else np.inf
 
 
 def _correlation(covariance: np.ndarray) -> np.ndarray:
@@ -87,7 +96,7 @@ def _correlation(covariance: np.ndarray) -> np.ndarray:
 
 
 def _importance(taylor: Taylor, margins: list[Moments], system: FlatSystem) -> dict[str, float] | None:
-    squares = np.array([(margin.slopes / margin.std) ** 2 for margin in margins])
+    squares = np.array([(margin.slopes / (margin.std or 1)) ** 2 for margin in margins])
     shares = system.shares() @ squares
     return dict(zip(taylor.names, (shares / shares.sum()).tolist(), strict=True)) if shares.any() else None
 

@@ -86,9 +86,12 @@ def estimate(problem: Problem, settings: SubsetSettings, watch: Watch) -> Result
     affordable = min(10_000, 250_000 // problem.width, (settings.samples or 10**9) // 60)
     per_level = (settings.per_level or max(100, affordable)) // _CHAIN_LENGTH * _CHAIN_LENGTH
     cloud = Cloud(problem)
-    result = sample(settings, watch, Repeats(problem, cloud, per_level), equal_sizes(per_level, None))
+    repeats = Repeats(problem, cloud, per_level)
+    result = sample(settings, watch, repeats, equal_sizes(per_level, None))
     cause = "the slope of the margin leads it away from a failure region"
-    return checked(result, "Subset simulation", settings, watch, cloud, usual_cause=cause)
+    return checked(
+        result, "Subset simulation", settings, watch, cloud, usual_cause=cause, known_failures=repeats.rare_points(300)
+    )
 
 
 METHOD = Method(

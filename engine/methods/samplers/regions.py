@@ -14,15 +14,16 @@ from numpy.linalg import norm
 from ...arrays import Array
 from ...model.normal_numbers import standard_normals
 from ...model.problem import Problem
+from .centres import along_axes, stripped
 from .chains import Chains, descend
 from .cloud import Cloud
 from .mixture import Component, Mixture, fit
 
 _WIDENINGS = (1.5, 2.0, 3.0)
 _LAST_RESORTS = (4.5, 7.0)  # tried only if nothing has failed
-_SCAN = np.array([1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6, 6.5, 7, 8, 9, 11])
 _FLOOR = 0.2  # the share of the weight that is spread evenly
 _FEW = 20  # dimensions
+_STRIPPED_DIMENSIONS = range(11, 301)  # fewer are clustered well enough, and more take too long
 
 
 class Effort(NamedTuple):
@@ -34,10 +35,11 @@ class Effort(NamedTuple):
     clusters: int
     trial: int
     trials: int
+    stripped: int
 
 
-THOROUGH = Effort(3000, 6, 20_000, 800, 25, 12, 8000, 3)
-QUICK = Effort(400, 4, 1000, 200, 6, 4, 1500, 1)
+THOROUGH = Effort(3000, 6, 20_000, 800, 25, 12, 8000, 3, 500)
+QUICK = Effort(400, 4, 1000, 200, 6, 4, 1500, 1, 80)
 
 
 class Exploration:
@@ -51,6 +53,7 @@ class Exploration:
         generator: np.random.Generator,
         effort: Effort,
         stopped: Callable[[], bool],
+        known_failures: Array | None = None,
     ) -> None:
         self._problem, self._generator, self._effort, self._stopped = problem, generator, effort, stopped
         self.evaluations = 0
@@ -59,11 +62,16 @@ class Exploration:
         size = max(effort.per_level, min(15 * problem.dimension, 3000))
         descent = descend(problem, generator, size, effort.chain_length, stopped)
         self.evaluations += descent.evaluations
-        sources = [descent.failed, cloud.failed_points, self._widened(_WIDENINGS)]
-        centres = [*design_points, *self._along_axes()]
+        widened = self._widened(_WIDENINGS)
+        sources = [descent.failed, cloud.failed_points, widened, *([] if known_failures is None else [known_failures])]
         if not any(points.size for points in sources):
-            sources = [self._widened(_LAST_RESORTS)]
-        components = [Component.round(centre) for centre in centres]
+            sources = [widened := self._widened(_LAST_RESORTS)]
+        components, spent = along_axes(problem)
+        self.evaluations += spent
+        components += [Component.round(point) for point in design_points]
+        if widened.size and problem.dimension in _STRIPPED_DIMENSIONS and not stopped():
+            chosen = widened[:, generator.permutation(widened.shape[1])[: effort.stripped]]
+            components += stripped(chosen, lambda u: self._margin(u) < 0, generator)
         for points in self._settled([points for points in sources if points.size]):
             components += fit(points, effort.clusters)
         self.mixture = self._tuned(components) if components else None
@@ -81,17 +89,6 @@ class Exploration:
             failed, share = u[:, self._margin(u) < 0], self._kept // (2 * len(factors))
             found += [failed[:, np.argsort(norm(failed[:, share:], axis=0))[:share] + share], failed[:, :share]]
         return np.hstack([np.empty((dimension, 0)), *found])
-
-    def _along_axes(self) -> list[Array]:
-        """Where one variable alone brings failure. With many variables, nothing else finds all such regions."""
-        used, found = self._problem.used, []
-        for rows in np.array_split(np.array(used, dtype=int), 1 + len(used) // 100):
-            axes = np.eye(self._problem.dimension)[:, rows]
-            axes = np.hstack([axes, -axes])
-            fails = self._margin((axes[:, :, None] * _SCAN).reshape(len(axes), -1)).reshape(-1, len(_SCAN)) < 0
-            found += list((axes * _SCAN[fails.argmax(axis=1)]).T[fails.any(axis=1)])
-        nearest = min(map(norm, found), default=0.0)
-        return sorted((point for point in found if norm(point) <= nearest + 1.5), key=norm)[:200]
 
     def _settled(self, sources: list[Array]) -> list[Array]:
         """Markov steps inside the failure domain spread the points out, and draw far ones in to where it is likely."""
