@@ -1,5 +1,6 @@
 """Where straight lines through standard normal space run inside the failure region."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..model.problem import Problem
 
-_DIP_STEPS = 22
+_DIP_NARROWING = 1e6
 _DIP_HALVINGS = 26  # what a dip crosses may be very thin
 
 
@@ -41,10 +42,14 @@ def failing_stretches(problem: Problem, origins: Array, directions: Array, grid:
     same_side = (fails[:, :-2] == fails[:, 1:-1]) & (fails[:, 2:] == fails[:, 1:-1])
     dip, at = np.nonzero(same_side & (here < before) & (here <= after))
     side, left, right = np.sign(g[dip, at + 1]), grid[at], grid[at + 2]
-    for _ in range(_DIP_STEPS * bool(len(dip))):
-        middle, nudge = (left + right) / 2, (right - left) / 50
-        falls = side * margin(dip, middle + nudge) < side * margin(dip, middle - nudge)
-        left, right = np.where(falls, middle - nudge, left), np.where(falls, right, middle + nudge)
+    # Each round keeps the two parts beside the lowest cut. For a few dips, a round costs the same with many cuts.
+    parts = 32 if len(dip) < 50 else 4
+    for _ in range(math.ceil(math.log(_DIP_NARROWING, parts / 2)) * bool(len(dip))):
+        width = (right - left) / parts
+        cuts = left[:, None] + width[:, None] * np.arange(1, parts)
+        depths = side[:, None] * margin(np.repeat(dip, parts - 1), cuts.ravel()).reshape(cuts.shape)
+        lowest = cuts[np.arange(len(dip)), depths.argmin(axis=1)]
+        left, right = lowest - width, lowest + width
     bottom = (left + right) / 2
     through = side * margin(dip, bottom) < 0
     dip, at, bottom, outside = dip[through], at[through], bottom[through], side[through] < 0

@@ -1,6 +1,6 @@
 """The families of distributions. Each entry says how the user's parameters become SciPy's.
 
-SciPy supplies densities and tails. `from_normal` and `draw` are optional short cuts on the standard form (location 0,
+SciPy supplies densities and tails. `from_normal`, `slope` and `draw` are optional short cuts on the standard form (location 0,
 scale 1), several times faster than going through `scipy.stats`.
 """
 
@@ -57,6 +57,12 @@ def parameters_of(function: Callable[..., Value]) -> tuple[str, ...]:
 def _exceedance(z: Value) -> Value:
     """−ln Φ(z), a standard exponential variable, without the rounding of Φ(z) to 1."""
     return -scipy.special.log_ndtr(z)
+
+
+def _log_exceedance_slope(z: Value) -> Value:
+    """The derivative of −ln(−ln Φ(z))."""
+    exceedance = _exceedance(z)
+    return np.exp(exceedance - z * z / 2) / (np.sqrt(2 * np.pi) * exceedance)
 
 
 def by_tails(from_below: Callable[..., Value], from_above: Callable[..., Value], z: Value, *shapes: Value) -> Value:
@@ -158,6 +164,7 @@ FAMILIES = {
         "gumbel_r",
         (lambda mean, std: _gumbel(mean, std, 1), _location_scale),
         from_normal=lambda z: -np.log(_exceedance(z)),
+        slope=_log_exceedance_slope,
         draw=lambda generator, count: -np.log(generator.standard_exponential(count)),
     ),
     "weibull": Family(
@@ -168,6 +175,7 @@ FAMILIES = {
         (_POSITIVE_SHAPE,),
         positive=True,
         from_normal=lambda z, shape: _exceedance(-z) ** (1 / shape),
+        slope=lambda z, shape: _exceedance(-z) ** (1 / shape) * _log_exceedance_slope(-z) / shape,
         draw=lambda generator, count, shape: generator.standard_exponential(count) ** (1 / shape),
     ),
     "uniform": Family(
@@ -179,6 +187,7 @@ FAMILIES = {
             lambda lower, upper: Law(lower, upper - lower),
         ),
         from_normal=lambda z: scipy.special.ndtr(z),
+        slope=lambda z: np.exp(-z * z / 2) / np.sqrt(2 * np.pi),
         draw=lambda generator, count: generator.random(count),
     ),
     "constant": Family(

@@ -22,6 +22,7 @@ class Cloud:
         self.size = int(np.clip(20 * most // problem.width, 1000, most))
         self.x = problem.joint.draw(np.random.Generator(np.random.SFC64(seed)), self.size)
         self.outcome = problem.outcome(self.x, self.size)
+        self._converted: dict[bytes, Array] = {}
         self.failures = int(self.outcome.failed.sum())
 
     def points(self, where: Array) -> Array:
@@ -29,7 +30,9 @@ class Cloud:
         joint, chosen = self.problem.joint, np.flatnonzero(where)[:_DRAWN]
         if not len(chosen):
             return np.empty((self.problem.dimension, 0))
-        return joint.standard(joint.unpack(joint.pack(self.x, self.size, chosen)))
+        if (key := chosen.tobytes()) not in self._converted:
+            self._converted[key] = joint.standard(joint.unpack(joint.pack(self.x, self.size, chosen)))
+        return self._converted[key]
 
     @cached_property
     def failed_points(self) -> Array:
