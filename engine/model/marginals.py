@@ -110,7 +110,9 @@ class Parametric(Marginal):
     def draw(self, generator: np.random.Generator, count: int) -> Value:
         if self.family.draw is None:
             return super().draw(generator, count)
-        return self._placed(self.family.draw(generator, count, *self.law.shapes))
+        x = self.family.draw(generator, count, *self.law.shapes).astype(float, copy=False)
+        x *= self.law.scale  # in place, since the cores share the way to memory
+        return np.add(x, self.law.location, out=x) if self._shifted else x
 
     def tails(self, x: Value) -> tuple[Value, Value]:
         y = self._standardised(x)

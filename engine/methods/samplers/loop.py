@@ -23,8 +23,8 @@ from ..method import Settings, setting
 DEFAULT_TARGET_COV = 0.02
 DEFAULT_TIME_LIMIT = 30.0
 _FIRST_CHUNK = 5000
-_LARGEST_CHUNK = 120_000  # under 1 MB an array; with smaller ones, threads wait for each other's interpreter lock
-_NUMBERS_PER_CHUNK = 2**20
+_LARGEST_CHUNK = 250_000  # 2 MB an array; with smaller ones, threads lose time waiting for the interpreter lock
+_NUMBERS_PER_CHUNK = 2_000_000
 
 T = TypeVar("T")
 
