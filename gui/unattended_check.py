@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
+from ..engine import Analysis, load
 from ..engine.frontend import reason_for, self_test
 from ..resources import example_files, reference_file
 from .installation_check import Check, InstallationCheck, save_record
@@ -24,7 +25,7 @@ class UnattendedCheck(QObject):
         self._timer.timeout.connect(self._look)
 
     def start(self) -> None:
-        self._window.files.open(self._example, as_copy=True)
+        self._window.document.replace(load(self._example).replace(analysis=Analysis(seed=1)), None)
         self._window.question.run.click()
         self._timer.start()
 

@@ -1,7 +1,8 @@
 """Problems with known answers, for the tests and the benchmarks.
 
 The RP problems, the axial beam and the four-branch system are from TNO's RPrepo and the otbenchmark collection, with
-reference values from integration or from sampling to 0.2 %. The hard ones are our own, with closed forms.
+reference values from integration or from sampling to 0.2 %. The three rare problems after them, and the hard ones, have
+closed forms.
 """
 
 import math
