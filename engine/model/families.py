@@ -1,7 +1,7 @@
 """The families of distributions. Each entry says how the user's parameters become SciPy's.
 
-SciPy supplies densities and tails. `from_normal`, `slope` and `draw` are optional short cuts on the standard form (location 0,
-scale 1), several times faster than going through `scipy.stats`.
+SciPy supplies densities and tails. `from_normal`, `slope` and `draw` are optional short cuts on the standard form
+(location 0, scale 1), several times faster than going through `scipy.stats`.
 """
 
 import inspect
