@@ -59,7 +59,8 @@ def run_checks(monitor: Monitor) -> Iterator[Check]:
     for name, method in METHODS.items():
         if name not in checked:
             yield Check(method.label, False, "no example was compared with a reference for this method")
-    yield from filter(None, [attempt("Derivatives of the functions", _check_derivatives)])
+    libraries = {"Derivatives of the functions": _check_derivatives, "Sobol' points": _check_sobol_points}
+    yield from filter(None, (attempt(subject, check) for subject, check in libraries.items()))
 
 
 def attempt(subject: str, check: Callable[[], Check | None]) -> Check | None:
@@ -153,3 +154,10 @@ def _check_derivatives() -> Check:
         if slope is None or not math.isclose(slope(point), (ahead - behind) / (2 * step), rel_tol=1e-6):
             wrong.append(name)
     return Check("", not wrong, f"wrong for {listed(wrong)}" if wrong else f"all {len(smooth)} match their differences")
+
+
+def _check_sobol_points() -> Check:
+    """SciPy reads a table for these, and goes on with zeros if it is missing."""
+    points = scipy.stats.qmc.Sobol(40, scramble=False).random(64)
+    even = bool(np.all(np.sort(points, axis=0) == np.arange(64)[:, None] / 64))
+    return Check("", even, "evenly spread in 40 dimensions" if even else "not evenly spread")

@@ -14,7 +14,7 @@ from ..engine import __version__
 from ..engine.frontend import derive_arithmetic
 from ..resources import example_files
 from . import theme
-from .background import Background, MainThreadCollector
+from .background import Background, ExceptionRelay, MainThreadCollector
 from .storage import Storage
 from .unattended_check import UnattendedCheck
 from .window import MainWindow
@@ -49,7 +49,7 @@ def open_window(application: QApplication, project: Path | None, record: Path | 
     window = MainWindow(Storage())
     collector.may_take_long = lambda: not window.runner.running
     check = UnattendedCheck(window, record) if record else None
-    sys.excepthook = check.fail if check else window.crash_reporter
+    sys.excepthook = ExceptionRelay(window, check.fail if check else window.crash_reporter).hook
     window.show()
     finish = (lambda: _start_check(window, check)) if check else (lambda: _finish_starting(window, project))
     window.first_painted.connect(finish, type=Qt.ConnectionType.QueuedConnection)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 _POLL_MS = 15
 
@@ -71,3 +71,21 @@ class MainThreadCollector(QObject):
         self._turn += 1
         generation = 2 if self._turn % 60 == 0 else 1 if self._turn % 6 == 0 else 0
         gc.collect(generation if self.may_take_long() else 0)
+
+
+class ExceptionRelay(QObject):
+    """Stands in for `sys.excepthook`, which compiled libraries call on any thread, and hands over to the window's."""
+
+    _raised = Signal(object)
+
+    def __init__(self, parent: QObject, handler: Callable[..., None]) -> None:
+        super().__init__(parent)
+        self._handler = handler
+        self._raised.connect(self._hand_over)
+
+    def hook(self, *exception: object) -> None:
+        self._raised.emit(exception)
+
+    @Slot(object)
+    def _hand_over(self, exception: tuple[object, ...]) -> None:
+        self._handler(*exception)

@@ -17,7 +17,7 @@ _LARGEST_LOG = 1_000_000
 
 
 class CrashReporter:
-    """Stands in for `sys.excepthook`. It shows no dialog, which a fault in painting would open without end."""
+    """It shows no dialog, which a fault in painting would open without end."""
 
     def __init__(self, log_file: Path, banner: MessageBar, rescue: Callable[[], object]) -> None:
         self._log_file, self._banner, self._rescue = log_file, banner, rescue

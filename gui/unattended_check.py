@@ -30,7 +30,7 @@ class UnattendedCheck(QObject):
         self._timer.start()
 
     def fail(self, kind: type[BaseException], error: BaseException, _: object) -> None:
-        """Stands in for `sys.excepthook`, since nobody is there to read a message."""
+        """Ends the check on an exception, since nobody is there to read a message."""
         self._finish([Check(_SUBJECT, False, f"{kind.__name__}: {error}")])
 
     def _look(self) -> None:

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 from dataclasses import replace
 
 import pytest
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from betapoint.engine import load, save
 from betapoint.engine.frontend import METHODS
+from betapoint.gui.background import ExceptionRelay
 from support import beam
 
 Answer = QMessageBox.StandardButton
@@ -139,3 +141,11 @@ def test_an_unexpected_exception_is_logged_and_the_project_survives(user, monkey
     assert "ZeroDivisionError" in user.window.storage.log_file.read_text()
     assert list(user.window.storage.recovery_folder.glob("*.json"))
     assert user.run().status == "ok"
+
+
+def test_an_exception_reported_on_a_worker_is_handled_on_the_windows_thread(user):
+    seen = []
+    relay = ExceptionRelay(user.window, lambda kind, *_: seen.append((kind, threading.current_thread())))
+    threading.Thread(target=relay.hook, args=(OSError, OSError(), None)).start()
+    user.wait(lambda: seen)
+    assert seen == [(OSError, threading.main_thread())]
