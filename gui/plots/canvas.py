@@ -131,7 +131,7 @@ class Canvas(pg.PlotWidget):
         legend = self.plotItem.legend
         legend.setOffset((4 if on_left else -4, -4 if low else 4))
         legend.clear()
-        legend.setBrush(tinted(colours().card, 0.88))
+        legend.setBrush(tinted(colours().card, 0.6))
         legend.setLabelTextColor(colours().muted)
         for item, label in entries:
             legend.addItem(item, html.escape(label))

@@ -77,7 +77,7 @@ class Repeats(Averaging):
         words = {
             "title": "The levels on the way to failure",
             "x_label": "Margin",
-            "y_label": "log₁₀ of the probability of less",
+            "y_label": "log₁₀ probability",
         }
         return replace(result, plots=(*result.plots, Chart(group="Convergence", curves=(curve,), **words)))  # type: ignore[arg-type]
 
