@@ -15,6 +15,7 @@ from ..text import listed, power_of_ten
 from .probability import pf_of
 from .samplers.streaming import StreamedDistribution
 
+MOST_MARGINS = 6  # of a system, so many modes get a density
 _CONVERGENCE = "Convergence, with 95 % band"
 _MOST_CONTOURS = 8
 _MOST_BARS = 12

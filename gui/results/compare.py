@@ -116,7 +116,7 @@ class Compare(QWidget):
         self.table.horizontalHeader().setHighlightSections(False)
         self.table.installEventFilter(self)
         self.all = button(
-            "Run all suitable methods", self.run_all.emit, "Each with its usual settings, for at most 5 s"
+            "Run all suitable methods", self.run_all.emit, "Each with its usual settings, and a short time limit"
         )
         self.restore = button("Restore its inputs", self._restore, "Go back to the inputs that gave the selected run")
         self.remove = button("Remove", self._remove, "Remove the selected runs")

@@ -96,7 +96,7 @@ def form(goals):
     unchecked = [run(TEN_VARIABLES, "form", {"check": False}) for _ in range(20)]
     alone, checked = (1000 * statistics.median(result.seconds for result in each) for each in (unchecked, results))
     goals.at_most("median time of FORM itself, ms", alone, 50)
-    print(f"  median time with its check by sampling, ms: {checked:.3g}")
+    goals.at_most("median time with its check by sampling, ms", checked, 50)
 
 
 def main():

@@ -13,7 +13,6 @@ from .. import pictures
 from .streaming import StreamedDistribution
 
 _DRAWN = 1000
-_MOST_MARGINS = 6
 
 
 class Cloud:
@@ -48,7 +47,7 @@ class Cloud:
         point, reserves = design_points[0] if design_points else np.zeros(self.problem.dimension), {}
         for mode, (_, spread) in self._margins.items():
             reserves[mode] = abs(self.problem.for_mode(mode).margin(point[:, None])[0]) / spread if mode else 0.0
-        ranked = sorted(reserves, key=lambda mode: np.nan_to_num(reserves[mode], nan=np.inf))[:_MOST_MARGINS]
+        ranked = sorted(reserves, key=lambda mode: np.nan_to_num(reserves[mode], nan=np.inf))[: pictures.MOST_MARGINS]
         return [replace(self._margins[mode][0], overview=mode == ranked[0]) for mode in ranked]
 
     @cached_property

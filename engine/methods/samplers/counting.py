@@ -21,8 +21,6 @@ from .loop import Chunk, SamplingSettings
 from .streaming import StreamedDistribution, Tally
 from .undefined import undefined_warning
 
-_MOST_MARGINS = 6
-
 
 class CountingSettings(SamplingSettings):
     response: str | None = setting(
@@ -63,7 +61,7 @@ class Counting:
         outcome = self._problem.outcome(x, chunk.size, self._response)
         # The modes' margins may be in different units, so each is shown by itself.
         described = {"": outcome.response} | {
-            mode: outcome.modes[mode][1] for mode in list(outcome.modes)[:_MOST_MARGINS]
+            mode: outcome.modes[mode][1] for mode in list(outcome.modes)[: pictures.MOST_MARGINS]
         }
         if not self.samples:
             self._distributions = {key: StreamedDistribution(values) for key, values in described.items()}
