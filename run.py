@@ -6,7 +6,8 @@ python3 run.py test          run the tests; further arguments go to pytest
 python3 run.py lint          run ruff and mypy
 python3 run.py package       build dist/Betapoint, with its archives and installers
 python3 run.py test-package  try what that built
-python3 run.py bench         run the benchmarks, or those named: engine, window, accuracy, package
+python3 run.py set-up        install all that the tests and the package need
+python3 run.py bench         run the benchmarks, or those named: engine, methods, window, accuracy, package
 python3 run.py ARGS...       run `betapoint ARGS...`
 """
 
@@ -160,14 +161,25 @@ def test(*arguments: str) -> int:
     return call(PYTHON, "-m", "pytest", *arguments, cwd=ROOT)
 
 
-def package() -> int:
+def set_up_packaging() -> None:
     set_up()
     need_libraries(QT_LIBRARIES | SCREEN_LIBRARIES)  # they are bundled from this system
     need_programs({"objdump": ("binutils", "binutils")})
     if sys.base_prefix == "/usr":  # a distribution ships Python's own library apart from it
         release = f"{sys.version_info.major}.{sys.version_info.minor}"
         need_libraries({f"libpython{release}.so.1.0": f"libpython{release}"})
+
+
+def package() -> int:
+    set_up_packaging()
     return call(PYTHON, ROOT / "packaging" / "make.py")
+
+
+def set_up_everything() -> int:
+    set_up("test")
+    set_up_packaging()
+    need_programs(PACKAGE_TEST_TOOLS)
+    return 0
 
 
 def test_package(*arguments: str) -> int:
@@ -198,7 +210,9 @@ def bench(*names: str) -> int:
     need_libraries(QT_LIBRARIES | SCREEN_LIBRARIES)
     os.environ["PYTHONPATH"] = str(ROOT / "tests")
     folder = ROOT / "tests" / "benchmarks"
-    scripts = [script for name in names or ("engine", "window", "accuracy") for script in folder.glob(f"{name}*.py")]
+    scripts = [
+        script for name in names or ("engine", "methods", "window", "accuracy") for script in folder.glob(f"{name}*.py")
+    ]
     return max([call(PYTHON, script) for script in scripts], default=2)
 
 
@@ -210,8 +224,8 @@ def main(arguments: list[str]) -> int:
     command, *rest = arguments
     if command in ("test", "test-package", "bench"):
         return {"test": test, "test-package": test_package, "bench": bench}[command](*rest)
-    if command in ("lint", "package") and not rest:
-        return lint() if command == "lint" else package()
+    if command in ("lint", "package", "set-up") and not rest:
+        return {"lint": lint, "package": package, "set-up": set_up_everything}[command]()
     set_up()
     return call(PROGRAMS / "betapoint", *arguments)
 

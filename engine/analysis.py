@@ -43,20 +43,30 @@ def run(
     return perform(make_task(compile_project(project), analysis.method, given), monitor or Monitor())
 
 
-def switched(analysis: Analysis, method: str) -> Analysis:
-    """Change the method, leaving behind the settings that only the old one has."""
-    old = METHODS.get(analysis.method or DEFAULT_METHOD)
-    left = set(old.settings.model_fields if old else analysis.settings) - set(find_method(method).settings.model_fields)
-    return Analysis(method=method, **{key: value for key, value in analysis.settings.items() if key not in left})
+def switched(analysis: Analysis, method: str, earlier: Analysis | None = None) -> Analysis:
+    """Change the method, leaving behind the settings that only the old one has, or that mean something else there.
+
+    The new method's `earlier` settings come back, except those that are part of the question as it stands now.
+    """
+    old, new = METHODS.get(analysis.method or DEFAULT_METHOD), find_method(method).settings.model_fields
+    known = old.settings.model_fields if old else {}
+    shared = {key for key in known if key in new and known[key].title == new[key].title}
+    kept = {key: value for key, value in analysis.settings.items() if key in shared or (old and key not in known)}
+    kept = kept if old else {key: value for key, value in analysis.settings.items() if key in new}
+    if earlier:
+        asked = {info.key for info in METHODS[method].describe_settings() if info.asked} & shared
+        kept = {key: value for key, value in kept.items() if key in asked}
+        kept |= {key: value for key, value in earlier.settings.items() if key not in asked}
+    return Analysis(method=method, **kept)
 
 
 def make_task(problem: Problem, name: str | None, given: Mapping[str, Any]) -> Task:
     name = name or DEFAULT_METHOD
     method = find_method(name)
     settings = method.read_settings(given)
-    problem.check_response(getattr(settings, "response", None))
     if obstacle := method.obstacle(problem):
         raise InputError(obstacle)
+    settings.check_against(problem)
     return Task(problem, name, settings)
 
 

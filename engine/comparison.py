@@ -9,14 +9,16 @@ import numpy as np
 
 from .methods.probability import beta_of
 from .methods.registry import METHODS
-from .model.project import Analysis, Inputs, PastRun, Project, Study
-from .plots import Intervals, Mark
+from .model.project import Analysis, Inputs, PastDensity, PastRun, Project, Study
+from .plots import Chart, Curve, Density, Intervals, Mark
 from .result import Result
 from .version import __version__
 
 History = tuple[Study, ...]
+_KEPT_POINTS = 150
+_MOST_DENSITIES = 8
 _ALLOWANCE = 1.1  # stands in for the interval of a method that has none
-_DOUBTFUL = {"approximation", "few_weights", "unchecked", "not_converged"}
+_DOUBTFUL = {"approximation", "few_weights", "unchecked", "poor_fit", "not_converged"}
 
 
 class Entry(NamedTuple):
@@ -31,6 +33,18 @@ class Entry(NamedTuple):
         return label_of(self.run)
 
 
+def series(project: Project, question: str) -> list[Analysis]:
+    """Each method for a question, last first, with what the user has asked and otherwise its usual settings."""
+    analyses = []
+    for name, method in reversed(METHODS.items()):
+        if method.gives_pf and question in method.questions:
+            infos = {info.key: info for info in method.describe_settings()}
+            given = project.analysis.settings
+            asked = {key: value for key, value in given.items() if key in infos and infos[key].asked}
+            analyses.append(Analysis(method=name, **asked, **({"time_limit": 5} if "time_limit" in infos else {})))
+    return analyses
+
+
 def label_of(run: PastRun) -> str:
     name = run.analysis.method or ""
     return METHODS[name].label if name in METHODS else name
@@ -42,8 +56,18 @@ def record(analysis: Analysis, result: Result) -> PastRun:
         analysis=Analysis(method=result.method, **analysis.settings),
         time=datetime.now().isoformat(timespec="milliseconds"),
         version=__version__,
+        density=_density_of(result),
         **{key: content[key] for key in PastRun.model_fields if key in content},
     )
+
+
+def _density_of(result: Result) -> PastDensity | None:
+    for plot in result.plots:
+        if isinstance(plot, Density) and plot.response and not plot.discrete and np.isfinite(plot.y).all():
+            values = np.interp(np.linspace(plot.x[0], plot.x[-1], _KEPT_POINTS), plot.x, plot.y)
+            rounded = tuple(float(f"{value:.3g}") for value in values)
+            return PastDensity(response=plot.response, between=(float(plot.x[0]), float(plot.x[-1])), values=rounded)
+    return None
 
 
 def with_run(history: History, inputs: Inputs, run: PastRun) -> History:
@@ -79,11 +103,35 @@ def chart(shown: list[Entry], target_beta: float | None) -> Intervals:
         title="β of each run, with its 95 % interval",
         group="Compare runs",
         x_label="β",
-        labels=tuple(entry.label + ("" if entry.current else " (earlier)") for entry in shown),
+        labels=tuple(map(_name, shown)),
         values=np.reshape(values, (-1, 3)),
         flagged=tuple(entry.disagrees for entry in shown),
         marks=() if target_beta is None else (Mark("target", target_beta),),
     )
+
+
+def overlay(shown: list[Entry]) -> Chart | None:
+    """The densities of the response that the first of these runs describes."""
+    kept = [(entry, entry.run.density) for entry in shown if entry.run.density]
+    if not kept:
+        return None
+    response = kept[0][1].response
+    curves: dict[str, Curve] = {}  # the newest of each method
+    for entry, density in kept:
+        if density.response == response:
+            x = np.linspace(*density.between, len(density.values))
+            curves.setdefault(_name(entry), Curve(_name(entry), x, np.array(density.values)))
+    return Chart(
+        title=f"Density of {response}, by each run",
+        group="Compare runs",
+        x_label=response.removeprefix("the "),
+        y_label="Density",
+        curves=tuple(curves.values())[:_MOST_DENSITIES],
+    )
+
+
+def _name(entry: Entry) -> str:
+    return entry.label + ("" if entry.current else " (earlier)")
 
 
 def _most_precise(runs: tuple[PastRun, ...]) -> PastRun | None:

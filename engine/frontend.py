@@ -19,11 +19,11 @@ from .methods.registry import DEFAULT_METHOD, METHODS
 from .methods.tables import estimate_cells
 from .methods.verdict import judge
 from .model.families import FAMILIES, LABELS
-from .model.formulas import mode_names
+from .model.formulas import mode_names, response_names
 from .model.parameters import given_parameters
 from .model.problem import Problem, compile_project
 from .model.project_file import from_text, to_text
-from .result import Figure, Table
+from .result import Equation, Figure, Table
 from .typed_numbers import ambiguity, as_typed, readings
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "FUNCTIONS",
     "LABELS",
     "METHODS",
+    "Equation",
     "Fault",
     "Figure",
     "Inspection",
@@ -61,6 +62,7 @@ __all__ = [
     "plots",
     "readings",
     "reason_for",
+    "response_names",
     "self_test",
     "slice_through",
     "switched",

@@ -44,6 +44,8 @@ class Chart(Plot):
     y_label: str
     curves: tuple[Curve, ...]
     levels: tuple[Mark, ...] = ()
+    limits: tuple[Mark, ...] = ()  # upright, as in Density
+    bounds: tuple[Mark, ...] = ()
     y_range: tuple[float, float] | None = None  # where the early, wild part of a curve would flatten the rest
     whole_x: bool = False
 
@@ -54,15 +56,19 @@ class Density(Plot):
     x: Array
     y: Array
     discrete: bool = False  # y holds probabilities, drawn as stems
-    limit: Mark | None = None
-    shaded: Literal["below", "above"] | None = None  # the side of the limit that is towards failure
+    limits: tuple[Mark, ...] = ()  # where failure begins
+    shaded: tuple[tuple[float, float], ...] = ()  # the stretches towards failure; an end may be infinite
+    bounds: tuple[Mark, ...] = ()  # other values of interest
+    sampled: tuple[Array, Array] | None = None  # the middles and heights of a histogram to draw behind it
+    response: str | None = None  # set if this is the answer to a question about that response
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Bars(Plot):
     x_label: str
     labels: tuple[str, ...]
-    values: Array
+    values: Array  # one for each label, or a row for each of `series`
+    series: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -42,6 +42,13 @@ class Table:
     text_columns: int = 1  # so many on the left hold words, and the rest numbers
 
 
+@dataclass(frozen=True)
+class Equation:
+    title: str
+    text: str  # in the language of the formulas
+    lines: tuple[str, ...]  # the same as MathML, or as much of it as can be read
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """What an analysis found. A field that does not apply to the method is None.
@@ -70,6 +77,7 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     # For display only, and not part of the promised interface.
     figures: tuple[Figure, ...] = field(default=(), repr=False)
+    equations: tuple[Equation, ...] = field(default=(), repr=False)
     tables: tuple[Table, ...] = field(default=(), repr=False)
     plots: tuple[Plot, ...] = field(default=(), repr=False)
 

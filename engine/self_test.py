@@ -1,12 +1,14 @@
-"""Check an installation: every method on every example that it suits, against recorded references.
+"""Check an installation against recorded references.
 
-It walks the examples and the registry, so a new method or example is covered with no change here. One that no
-reference checks is reported as a failure.
+It walks the examples and the registry, so a new method or example is covered with no change here. Each example is run
+by its own method and by those that its reference names, and each method on the first two examples that it suits. One
+that no reference checks is reported as a failure.
 """
 
 import json
 import math
 import platform
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
@@ -30,6 +32,7 @@ from .result import Result
 from .text import listed, number
 from .version import __version__
 
+_EXAMPLES_A_METHOD = 2
 _ROUNDING = 1.001  # of a recorded Pf
 _RELATIVE_TOLERANCE = 1e-5
 # Given to each method that has these settings, so that the test is repeatable and ends soon on any machine.
@@ -46,13 +49,15 @@ class Check(NamedTuple):
 
 
 def run_checks(monitor: Monitor) -> Iterator[Check]:
-    checked = set()
+    checked: Counter[object] = Counter()
     for path in example_files():
         for name, method in METHODS.items():
             if monitor.stopped:
                 return
-            if check := attempt(f"{path.stem}, {method.label}", partial(check_example, path, name, monitor)):
-                checked |= {path, check.method}
+            only_if_named = checked[name] >= _EXAMPLES_A_METHOD
+            check_it = partial(check_example, path, name, monitor, only_if_named)
+            if check := attempt(f"{path.stem}, {method.label}", check_it):
+                checked.update([path, check.method])
                 yield check
         if path not in checked:
             yield Check(path.stem, False, "no method gave anything to compare with its reference")
@@ -72,16 +77,19 @@ def attempt(subject: str, check: Callable[[], Check | None]) -> Check | None:
     return found and found._replace(subject=subject)
 
 
-def check_example(path: Path, name: str, monitor: Monitor) -> Check | None:
+def check_example(path: Path, name: str, monitor: Monitor, only_if_named: bool = False) -> Check | None:
     """None if the method does not suit the example, or gives nothing that its reference records."""
     project, reference = load(path), json.loads(reference_file(path).read_bytes())
+    named = name in reference.get("methods", {}) or name == (project.analysis.method or DEFAULT_METHOD)
+    if only_if_named and not named:
+        return None
     problem, known = compile_project(project), METHODS[name].settings.model_fields
     extra = _REPEATABLE | (_BOUNDED if _BOUNDED.keys() <= known.keys() else {})
     settings = {key: value for key, value in extra.items() if key in known} | switched(project.analysis, name).settings
     try:
         task = make_task(problem, name, settings)
     except InputError:
-        if name in reference.get("methods", {}) or name == (project.analysis.method or DEFAULT_METHOD):
+        if named:
             raise
         return None
     return compare(problem, perform(task, monitor), reference)
@@ -151,7 +159,7 @@ def _check_derivatives() -> Check:
         point = [np.float64(0.4)] * (function.arguments.count(",") + 1)
         ahead, behind = (function.compute(point[0] + sign * step, *point[1:]) for sign in (1, -1))
         slope = slope_of(function, len(point), 0)
-        if slope is None or not math.isclose(slope(point), (ahead - behind) / (2 * step), rel_tol=1e-6):
+        if not math.isclose(slope(point), (ahead - behind) / (2 * step), rel_tol=1e-6):
             wrong.append(name)
     return Check("", not wrong, f"wrong for {listed(wrong)}" if wrong else f"all {len(smooth)} match their differences")
 

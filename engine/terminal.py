@@ -84,6 +84,8 @@ def show_result(project: Project, result: Result) -> None:
     for warning in result.warnings:
         label = _text("No result:", "bold red") if result.failed else _text("Warning:", "bold yellow")
         console.print(label, _text(warning.message))
+    for equation in result.equations:
+        console.print("", _text(equation.title, "bold"), _text(equation.text), sep="\n")
     for table in result.tables:
         columns = [
             Column(_text(name), justify="left" if index < table.text_columns else "right", overflow="fold")

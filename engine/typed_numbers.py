@@ -49,7 +49,10 @@ def as_typed(value: float, percent: bool = False) -> str:
     """The shortest text that reads back as exactly this number."""
     if percent and (value == 0 or 1e-9 < abs(value) < 1e9):
         return f"{Decimal(repr(float(value))).scaleb(2).normalize():f} %"
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+    text = repr(float(value)).removesuffix(".0")
+    if text.endswith("0000000"):  # nobody counts so many zeros, and a narrow field would hide some
+        text = f"{Decimal(text).normalize():e}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
 def ambiguity(text: str) -> str:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from ..engine import Analysis, InputError, Monitor, Progress, Project, Result
 from ..engine.frontend import Problem, compile_project, load_numerics, make_task, perform
 from .background import Background
+from .typeset import svg_of
 
 
 class Run(NamedTuple):
@@ -17,6 +18,7 @@ class Run(NamedTuple):
     problem: Problem
     result: Result
     analysis: Analysis
+    typeset: tuple[list[bytes | None], ...] = ()  # the lines of each equation, as SVG
 
 
 class _Job:
@@ -31,7 +33,9 @@ class _Job:
         load_numerics()  # in the same order as the reviewer, since two threads importing SciPy can deadlock
         self.problem = compile_project(self.project)
         task = make_task(self.problem, self.analysis.method, self.analysis.settings)
-        return Run(self.problem, perform(task, self.monitor), self.analysis)
+        result = perform(task, self.monitor)
+        typeset = tuple([svg_of(line) for line in equation.lines] for equation in result.equations)
+        return Run(self.problem, result, self.analysis, typeset)
 
 
 class Runner(QObject):
@@ -46,6 +50,7 @@ class Runner(QObject):
         self._job: _Job | None = None
         self._waiting: list[Analysis] = []
         self._shown: Progress | None = None
+        self._skip_refused = self._any_ran = False
         self._worker = Background(self, "analysis")
         self._worker.timer.timeout.connect(self._pass_on_progress)
 
@@ -57,9 +62,13 @@ class Runner(QObject):
     def analysis(self) -> Analysis | None:
         return self._job.analysis if self._job else None
 
-    def start(self, project: Project, analyses: Sequence[Analysis]) -> None:
-        """Run them one after the other."""
+    def start(self, project: Project, analyses: Sequence[Analysis], skip_refused: bool = False) -> None:
+        """Run them one after the other. With `skip_refused`, one that does not suit is passed over if others run."""
         self.abandon()
+        self._skip_refused, self._any_ran = skip_refused, False
+        self._start_next(project, analyses)
+
+    def _start_next(self, project: Project, analyses: Sequence[Analysis]) -> None:
         self._job, self._waiting = _Job(project, analyses[0]), list(analyses[1:])
         self._worker.submit(self._job.work, self._finish)
         self.running_changed.emit(True)
@@ -90,16 +99,20 @@ class Runner(QObject):
             )
 
     def _finish(self, future: Future[Run]) -> None:
-        waiting = self._waiting
+        assert self._job
+        waiting, project = self._waiting, self._job.project
         self.abandon()
         try:
             run = future.result()
         except InputError as error:
-            self.refused.emit(error)
+            if not (self._skip_refused and (waiting or self._any_ran)):
+                self.refused.emit(error)
+                return
         except Exception:
             self.crashed.emit()
             raise
         else:
+            self._any_ran = True
             self.finished.emit(run)
-            if waiting:
-                self.start(run.problem.project, waiting)
+        if waiting:
+            self._start_next(project, waiting)

@@ -29,11 +29,13 @@ def svg_of(mathml: str | None) -> bytes | None:
 class TypesetFormula(QWidget):
     """Shrinks the formula to fit, and leaves it out where it would be too small to read."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str = "The failure condition, typeset", height: int | None = 42) -> None:
+        """Without a `height`, it takes the formula's own."""
         super().__init__()
+        self._height = height
         self.svg: bytes | None = None
         self._renderer = QSvgRenderer(self)
-        self.setAccessibleName("The failure condition, typeset")
+        self.setAccessibleName(name)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def show_svg(self, svg: bytes | None) -> None:
@@ -47,14 +49,15 @@ class TypesetFormula(QWidget):
         self.update()
 
     def sizeHint(self) -> QSize:
-        return QSize(round(self._renderer.viewBoxF().width()) + 2 if self.svg else 0, 42)
+        size = self._renderer.viewBoxF().size()
+        return QSize(round(size.width()) + 2 if self.svg else 0, self._height or round(size.height()) + 2)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         size = self._renderer.viewBoxF().size()
         if not self.svg or size.isEmpty():
             return
         scale = min(1.0, self.width() / size.width(), self.height() / size.height())
-        if scale >= _SMALLEST_SCALE:
+        if scale >= _SMALLEST_SCALE or not self._height:
             size *= scale
             with QPainter(self) as painter:
                 self._renderer.render(

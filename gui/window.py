@@ -8,7 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QScrollArea, QSplitter
 
 from ..engine import Analysis, InputError, Progress
-from ..engine.frontend import DEFAULT_METHOD, METHODS, text
+from ..engine.frontend import DEFAULT_METHOD, METHODS, comparison, text
 from . import theme
 from .crash import CrashReporter
 from .document import Document
@@ -65,22 +65,17 @@ class MainWindow(QMainWindow):
         self._start([self.document.project.analysis])
 
     def run_all(self) -> None:
-        """The default method goes last, so that its result is the one left showing."""
+        """Every method for the question that is asked. The first goes last, so that its result is left showing."""
         finish_typing()
-        inspection = self.document.inspection
-        unsuited = inspection.obstacles if inspection and self.document.settled else {}
-        names = [name for name, method in reversed(METHODS.items()) if method.gives_pf and name not in unsuited]
-        limits = {
-            name: {"time_limit": 5} if "time_limit" in METHODS[name].settings.model_fields else {} for name in names
-        }
+        project, question = self.document.project, self.question.questions.current()
         self.results.prefer_comparison()
-        self._start([Analysis(method=name, **limits[name]) for name in names] or [Analysis()])
+        self._start(comparison.series(project, question), skip_refused=True)
 
-    def _start(self, analyses: list[Analysis]) -> None:
-        if refusal := self.variables.details.refusal():
+    def _start(self, analyses: list[Analysis], skip_refused: bool = False) -> None:
+        if refusal := self.variables.details.refusal() or self.question.asked.refusal():
             self._show_refusal(InputError(refusal[0]))
         else:
-            self.runner.start(self.document.project, analyses)
+            self.runner.start(self.document.project, analyses or [self.document.project.analysis], skip_refused)
 
     def restyle(self) -> None:
         if hasattr(self, "menus"):
@@ -155,6 +150,7 @@ class MainWindow(QMainWindow):
         self.files.saved.connect(self._show_saved)
         self.failure.variable_wanted.connect(self.variables.add_variable)
         self.question.run_or_stop.connect(lambda: self.runner.stop() if self.runner.running else self.run())
+        self.question.question_changed.connect(self.results.compare.follow_question)
         self.results.compare.run_all.connect(self.run_all)
         self.document.runs_changed.connect(self._show_title)
         self.results.failed.connect(self.files.complain)

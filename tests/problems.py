@@ -164,3 +164,17 @@ HARD = {
         either(tail(9 / math.sqrt(2)), tail(7 / math.sqrt(2))),
     ),
 }
+
+
+ISHIGAMI = project(
+    "y > 10",
+    ["y = sin(x1) + 7*sin(x2)^2 + 0.1*x3^4*sin(x1)"],
+    **{f"x{i}": var("uniform", lower="-pi", upper="pi") for i in (1, 2, 3)},
+)
+_FIRST, _SECOND, _BOTH = (1 + math.pi**4 / 50) ** 2 / 2, 49 / 8, 0.08 * math.pi**8 / 225
+_ALL = _FIRST + _SECOND + _BOTH
+ISHIGAMI_INDICES = {
+    "x1": {"first": _FIRST / _ALL, "total": (_FIRST + _BOTH) / _ALL},
+    "x2": {"first": _SECOND / _ALL, "total": _SECOND / _ALL},
+    "x3": {"first": 0.0, "total": _BOTH / _ALL},
+}

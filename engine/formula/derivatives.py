@@ -1,7 +1,7 @@
 """Exact slopes of the language's operations.
 
 SymPy differentiates each operation once, and a program chains the results. Whole formulas are never expanded, so the
-cost of a gradient grows only with the length of the text, and nothing that a user typed reaches SymPy.
+cost of a gradient grows only with the length of the text.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,12 +29,9 @@ _NUMERIC: dict[str, Callable[..., Value]] = {
 
 
 @cache
-def slope_of(operation: Operation, arity: int, argument: int) -> Slope | None:
-    """The partial derivative by one argument, as a function of all of them; None where it is always zero."""
-    if slopes := operation.slopes:
-        return lambda values: slopes(*values)[argument]
-    if operation.symbolic is None:
-        return None
+def slope_of(operation: Operation, arity: int, argument: int) -> Slope:
+    """The partial derivative of a smooth operation by one argument, as a function of all of them."""
+    assert operation.symbolic
     import sympy  # slow to load, so not before it is needed
 
     symbols = sympy.symbols(f"a:{arity}")

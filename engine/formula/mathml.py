@@ -7,7 +7,7 @@ from html import escape
 from itertools import accumulate
 from typing import NamedTuple
 
-from .syntax import Node, fold
+from .syntax import Node, fold, parse
 
 _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(9)
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "-": "−"}
@@ -39,6 +39,21 @@ def stacked_fractions(formula: Markup) -> int:
 
 def document(formula: Markup) -> str:
     return f'<math display="block">{formula.xml}</math>'
+
+
+def of_text(formula: str) -> str:
+    return markup(parse(formula), {}).xml
+
+
+def density_at(name: str, argument: str) -> str:
+    """f with the name as its subscript, at an argument that is MathML already."""
+    return f"<msub><mi>f</mi>{_row(_name(name).xml)}</msub>{_fenced(argument)}"
+
+
+def line(*parts: str) -> str:
+    """Joins pieces of MathML, signs and words."""
+    pieces = [part if part.startswith("<") else _word(part) if part[0].isalpha() else _operator(part) for part in parts]
+    return document(Markup(_row(*pieces), _OR))
 
 
 def _compose(node: Node, parts: list[Markup]) -> Markup:
@@ -131,4 +146,4 @@ def _operator(sign: str) -> str:
 
 
 def _word(word: str) -> str:
-    return f'<mspace width="0.5em"/><mtext>{word}</mtext><mspace width="0.5em"/>'
+    return f'<mspace width="0.5em"/><mtext>{escape(word)}</mtext><mspace width="0.5em"/>'

@@ -14,7 +14,7 @@ from ..arrays import Value
 class Operation:
     """A smooth operation gives `symbolic`, from the sympy module and its arguments, and SymPy finds its slopes.
 
-    A piecewise one gives its `slopes`, one for each argument. With neither, it is flat wherever it has a slope.
+    Another gives its `slopes`, one for each argument (or None). With neither, it is flat wherever it has a slope.
     """
 
     compute: Callable[..., Value]

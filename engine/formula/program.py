@@ -1,14 +1,14 @@
 """Formulas as a list of array operations, which gives values, gradients and the cause of an undefined value."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Value, times
-from .derivatives import Slope, slope_of
+from .derivatives import slope_of
 from .operations import FUNCTIONS, Operation
 
 Slot = int  # the place of one intermediate value
@@ -79,14 +79,39 @@ class Program:
                 if step.slot not in weights:
                     continue
                 weight, arguments = weights.pop(step.slot), [values[slot] for slot in step.arguments]
-                for slot, slope in self._slopes(step):
-                    weights[slot] = weights.get(slot, 0.0) + times(weight, slope(arguments))
+                for slot, slope in self._slopes(step, arguments):
+                    weights[slot] = weights.get(slot, 0.0) + times(weight, slope)
         return values[output], {name: weights.get(slot, 0.0) for name, slot in plan.inputs}
 
     def prepare_gradients(self) -> None:
         """Do the symbolic work now rather than in the first gradient."""
         for step in self._steps.values():
-            self._slopes(step)
+            for position in self._varying(step) if step.operation.symbolic else ():
+                slope_of(step.operation, len(step.arguments), position)
+
+    def step(self, slot: Slot) -> Step | None:
+        """None for an input or a literal."""
+        return self._steps.get(slot)
+
+    def steps_to(self, *outputs: Slot) -> list[Step]:
+        return self._plan(outputs).steps
+
+    def rebuilt(
+        self, outputs: Sequence[Slot], stand_ins: Mapping[Slot, Callable[["Program"], Slot]]
+    ) -> tuple["Program", list[Slot]]:
+        """A new program for these outputs, in which each stand-in puts its own steps in place of one value."""
+        needed, steps = set(outputs), []
+        for step in reversed(self._steps.values()):
+            if step.slot in needed and step.slot not in stand_ins:
+                steps.append(step)
+                needed.update(step.arguments)
+        program, usual = Program(), needed - stand_ins.keys()
+        moved = {slot: make(program) for slot, make in stand_ins.items() if slot in needed}
+        moved |= {slot: program.literal(value) for slot, value in self.literals.items() if slot in usual}
+        moved |= {slot: program.input(name) for name, slot in self.inputs.items() if slot in usual}
+        for step in reversed(steps):
+            moved[step.slot] = program.apply(step.operation, [moved[slot] for slot in step.arguments], step.origin)
+        return program, [moved[slot] for slot in outputs]
 
     def why_undefined(self, point: Inputs, output: Slot) -> str:
         """For one point, the line where the output stops having a value, or else the input that has none."""
@@ -107,12 +132,16 @@ class Program:
     def _slot_for(self, key: object) -> Slot:
         return self._known.setdefault(key, len(self._known))
 
-    def _slopes(self, step: Step) -> list[tuple[Slot, Slope]]:
-        return [
-            (slot, slope)
-            for position, slot in enumerate(step.arguments)
-            if slot not in self.literals and (slope := slope_of(step.operation, len(step.arguments), position))
-        ]
+    def _varying(self, step: Step) -> list[int]:
+        return [position for position, slot in enumerate(step.arguments) if slot not in self.literals]
+
+    def _slopes(self, step: Step, values: list[Value]) -> list[tuple[Slot, Value]]:
+        operation, varying = step.operation, self._varying(step)
+        if operation.slopes:
+            slopes = operation.slopes(*values)
+            return [(step.arguments[i], slopes[i]) for i in varying if slopes[i] is not None]
+        smooth = varying if operation.symbolic else []
+        return [(step.arguments[i], slope_of(operation, len(values), i)(values)) for i in smooth]
 
     def _values(self, inputs: Inputs, plan: _Plan, keep: bool) -> dict[Slot, Value]:
         values = self.literals | {slot: inputs[name] for name, slot in plan.inputs}

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from functools import cache
+from typing import Any, Literal, NamedTuple, NoReturn
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -22,10 +23,23 @@ class Settings(BaseModel):
         """What the user should know about these settings without opening them."""
         return ""
 
+    def check_against(self, problem: Problem) -> None:
+        """Raise InputError if these settings do not suit the problem. It runs after each edit, so it must be quick."""
 
-def setting(default: Any, label: str, meaning: str, *, empty: str = "", kind: str = "", **limits: Any) -> Any:
-    """Declare a setting. `empty` says what None stands for, and `kind` overrides the kind that its type implies."""
-    return Field(default, title=label, description=meaning, json_schema_extra={"empty": empty, "kind": kind}, **limits)
+
+def setting(
+    default: Any, label: str, meaning: str, *, empty: str = "", kind: str = "", asked: bool = False, **limits: Any
+) -> Any:
+    """Declare a setting. `empty` says what None stands for, and `kind` overrides the kind that its type implies.
+
+    One that is `asked` is part of the question, so the window shows it beside the method.
+    """
+    extra: dict[str, Any] = {"empty": empty, "kind": kind, "asked": asked}
+    return Field(default, title=label, description=meaning, json_schema_extra=extra, **limits)
+
+
+def refuse(message: str, key: str | None = None) -> NoReturn:
+    raise InputError(Fault(message, "analysis", key=key))
 
 
 class CheckedSettings(Settings):
@@ -40,10 +54,22 @@ class SettingInfo(NamedTuple):
     key: str
     label: str
     meaning: str
-    kind: Literal["number", "integer", "boolean", "choice", "percent", "definition"]
+    kind: Literal["number", "integer", "boolean", "choice", "percent", "definition", "numbers"]
     default: Any
     empty: str
     choices: tuple[str, ...]
+    asked: bool
+
+
+@cache
+def _described(settings: type[Settings]) -> list[SettingInfo]:
+    infos = []
+    for key, schema in settings.model_json_schema()["properties"].items():
+        own = schema.get("anyOf", [schema])[0]  # the type without its "or None"
+        kind: Any = schema["kind"] or ("choice" if "enum" in own else own["type"])
+        words, choices = (schema["title"], schema["description"]), tuple(own.get("enum", ()))
+        infos.append(SettingInfo(key, *words, kind, schema["default"], schema["empty"], choices, schema["asked"]))
+    return infos
 
 
 Need = Callable[[Problem], Fault | None]  # says why a method cannot serve a problem
@@ -52,7 +78,7 @@ Need = Callable[[Problem], Fault | None]  # says why a method cannot serve a pro
 @dataclass(frozen=True)
 class Method:
     label: str
-    question: str  # its group in the picker
+    questions: tuple[str, ...]  # its groups in the picker
     suits: str  # one line on when to use it
     settings: type[Settings]
     run: Callable[[Problem, Any, Watch], Result]
@@ -63,13 +89,7 @@ class Method:
         return next(filter(None, (need(problem) for need in self.needs)), None)
 
     def describe_settings(self) -> list[SettingInfo]:
-        infos = []
-        for key, schema in self.settings.model_json_schema()["properties"].items():
-            own = schema.get("anyOf", [schema])[0]  # the type without its "or None"
-            kind: Any = schema["kind"] or ("choice" if "enum" in own else own["type"])
-            words = schema["title"], schema["description"]
-            infos.append(SettingInfo(key, *words, kind, schema["default"], schema["empty"], tuple(own.get("enum", ()))))
-        return infos
+        return _described(self.settings)
 
     def read_settings(self, given: Mapping[str, Any]) -> Settings:
         # 1e6 is a fine number of samples, but true is not.
@@ -93,6 +113,10 @@ def a_condition(problem: Problem) -> Fault | None:
     return None if problem.modes else NO_CONDITION
 
 
+def a_formula(problem: Problem) -> Fault | None:
+    return None if problem.modes or problem.definitions else NO_CONDITION
+
+
 def uncertainty(problem: Problem) -> Fault | None:
     message = "Nothing is uncertain. Give a variable a distribution and a standard deviation above zero."
     return None if problem.dimension else Fault(message, "variables", missing=True)
@@ -101,7 +125,7 @@ def uncertainty(problem: Problem) -> Fault | None:
 def continuous_variables(problem: Problem) -> Fault | None:
     discrete = [entry.name for entry in problem.variables if entry.discrete]
     message = (
-        f"This method follows the slope of the margin, and a discrete variable ({listed(discrete)}) moves in steps "
-        "that have no slope. Use Automatic."
+        f"This method needs a smooth response, and a discrete variable ({listed(discrete)}) moves in steps that have "
+        "no slope. Use Automatic or Monte Carlo."
     )
     return Fault(message, "analysis") if discrete else None

@@ -85,30 +85,20 @@ def drivers(importance: Mapping[str, float]) -> str:
     return f"{listed(ranked[:needed])} drive{'s' * (needed == 1)} the result."
 
 
-def response_density(label: str, distribution: StreamedDistribution, margin_of: str | None = None) -> Density:
-    """`margin_of` is None for a definition. For a margin it is the name of its mode, or empty if there is only one."""
-    is_margin, atoms = margin_of is not None, distribution.atoms()
-    x, y = atoms or distribution.histogram(reaching=0.0 if is_margin else None)
+def margin_density(label: str, distribution: StreamedDistribution, mode: str = "") -> Density:
+    """`mode` is empty if there is only one."""
+    atoms = distribution.atoms()
+    x, y = atoms or distribution.histogram(reaching=[0.0])
     return Density(
         title=f"{'Probabilities' if atoms else 'Density'} of {label}",
         group="Densities",
         overview=True,
-        x_label=label if not is_margin else f"Margin of {margin_of}" if margin_of else "Margin",
+        x_label=f"Margin of {mode}" if mode else "Margin",
         x=x,
         y=y,
         discrete=atoms is not None,
-        limit=Mark("failure", 0.0) if is_margin else None,
-        shaded="below" if is_margin else None,
-    )
-
-
-def distribution_function(x_label: str, distribution: StreamedDistribution) -> Chart:
-    return Chart(
-        title="Distribution function",
-        group="Densities",
-        x_label=x_label,
-        y_label="Probability of less",
-        curves=(Curve("Distribution function", *distribution.distribution_function()),),
+        limits=(Mark("failure", 0.0),),
+        shaded=((-np.inf, 0.0),),
     )
 
 

@@ -17,6 +17,14 @@ from .reliability import (
     sorm,
     subset_simulation,
 )
+from .response import (
+    collocation,
+    dimension_reduction,
+    polynomial_chaos,
+    response_surface,
+    tolerance_limits,
+    transformation,
+)
 
 METHODS: dict[str, Method] = {
     "auto": auto.METHOD,
@@ -32,6 +40,12 @@ METHODS: dict[str, Method] = {
     "fosm": second_moment.FIRST_ORDER,
     "sosm": second_moment.SECOND_ORDER,
     "evaluate": evaluate.METHOD,
+    "transformation": transformation.METHOD,
+    "polynomial_chaos": polynomial_chaos.METHOD,
+    "dimension_reduction": dimension_reduction.METHOD,
+    "collocation": collocation.METHOD,
+    "response_surface": response_surface.METHOD,
+    "tolerance_limits": tolerance_limits.METHOD,
 }
 DEFAULT_METHOD = "auto"
 

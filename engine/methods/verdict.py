@@ -9,6 +9,7 @@ TOLERATED = 1.5  # an approximation may be off by this factor without a warning
 _DOUBTS = {
     "approximation": "The approximation is not to be trusted here. See the warning.",
     "unchecked": "The result could not be checked. See the warning.",
+    "poor_fit": "The fit is not to be trusted here. See the warning.",
     "few_weights": "The interval is not to be trusted. See the warning.",
 }
 

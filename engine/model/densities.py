@@ -31,7 +31,8 @@ def input_density(inputs: Mapping[str, Input], name: str, design: tuple[float, f
     if design is None:
         return _drawn[entry]
     value, median = design
-    return replace(_drawn[entry], limit=Mark("design value", value), shaded="above" if value >= median else "below")
+    tail = (value, np.inf) if value >= median else (-np.inf, value)
+    return replace(_drawn[entry], limits=(Mark("design value", value),), shaded=(tail,))
 
 
 def central_range(inputs: Mapping[str, Input], name: str) -> tuple[float, float]:

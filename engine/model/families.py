@@ -47,6 +47,7 @@ class Family:
     from_normal: Callable[..., Value] | None = None  # (z, *shapes): the value with the same probability as z
     slope: Callable[..., Value] | None = None  # (z, *shapes): its derivative by z
     draw: Callable[..., Value] | None = None  # (generator, count, *shapes)
+    density: str = ""  # of the standard form, as a formula in y and the shapes a and b; only for showing
 
 
 @cache
@@ -148,6 +149,7 @@ FAMILIES = {
         from_normal=lambda z: z,
         slope=lambda z: np.ones_like(z),
         draw=standard_normals,
+        density="exp(-y^2/2)/sqrt(2*pi)",
     ),
     "lognormal": Family(
         "Lognormal",
@@ -157,6 +159,7 @@ FAMILIES = {
         positive=True,
         from_normal=lambda z, log_std: np.exp(log_std * z),
         slope=lambda z, log_std: log_std * np.exp(log_std * z),
+        density="exp(-ln(y)^2/(2*a^2))/(a*y*sqrt(2*pi))",
     ),
     "gumbel": Family(
         "Gumbel",
@@ -166,6 +169,7 @@ FAMILIES = {
         from_normal=lambda z: -np.log(_exceedance(z)),
         slope=_log_exceedance_slope,
         draw=lambda generator, count: -np.log(generator.standard_exponential(count)),
+        density="exp(-y - exp(-y))",
     ),
     "weibull": Family(
         "Weibull",
@@ -177,6 +181,7 @@ FAMILIES = {
         from_normal=lambda z, shape: _exceedance(-z) ** (1 / shape),
         slope=lambda z, shape: _exceedance(-z) ** (1 / shape) * _log_exceedance_slope(-z) / shape,
         draw=lambda generator, count, shape: generator.standard_exponential(count) ** (1 / shape),
+        density="a*y^(a - 1)*exp(-y^a)",
     ),
     "uniform": Family(
         "Uniform",
@@ -189,6 +194,7 @@ FAMILIES = {
         from_normal=lambda z: scipy.special.ndtr(z),
         slope=lambda z: np.exp(-z * z / 2) / np.sqrt(2 * np.pi),
         draw=lambda generator, count: generator.random(count),
+        density="1",
     ),
     "constant": Family(
         "Constant", "A fixed number, or a formula over other variables.", "", (lambda value: Law(value, 0.0),)
@@ -201,6 +207,7 @@ FAMILIES = {
         positive=True,
         from_normal=_gamma_from_normal,
         draw=lambda generator, count, shape: generator.standard_gamma(shape, count),
+        density="y^(a - 1)*exp(-y)/gamma(a)",
     ),
     "exponential": Family(
         "Exponential",
@@ -210,6 +217,7 @@ FAMILIES = {
         positive=True,
         from_normal=lambda z: _exceedance(-z),
         draw=lambda generator, count: generator.standard_exponential(count),
+        density="exp(-y)",
     ),
     "beta": Family(
         "Beta",
@@ -224,6 +232,7 @@ FAMILIES = {
             ),
         ),
         draw=lambda generator, count, a, b: generator.beta(a, b, count),
+        density="y^(a - 1)*(1 - y)^(b - 1)*gamma(a + b)/(gamma(a)*gamma(b))",
     ),
     "triangular": Family(
         "Triangular",
@@ -240,6 +249,7 @@ FAMILIES = {
         (lambda mean, std: _gumbel(mean, std, -1), _location_scale),
         from_normal=lambda z: np.log(_exceedance(-z)),
         draw=lambda generator, count: np.log(generator.standard_exponential(count)),
+        density="exp(y - exp(y))",
     ),
     "frechet": Family(
         "Fréchet",
@@ -250,6 +260,7 @@ FAMILIES = {
         positive=True,
         from_normal=lambda z, shape: _exceedance(z) ** (-1 / shape),
         draw=lambda generator, count, shape: generator.standard_exponential(count) ** (-1 / shape),
+        density="a*y^(-a - 1)*exp(-y^-a)",
     ),
     "rayleigh": Family(
         "Rayleigh",
@@ -259,6 +270,7 @@ FAMILIES = {
         positive=True,
         from_normal=lambda z: np.sqrt(2 * _exceedance(-z)),
         draw=lambda generator, count: generator.rayleigh(1.0, count),
+        density="y*exp(-y^2/2)",
     ),
     "gev": Family(
         "Extreme (GEV)",
@@ -266,6 +278,7 @@ FAMILIES = {
         "genextreme",
         (lambda location, scale, shape: Law(location, scale, (-shape,)),),  # SciPy's shape has the other sign
         from_normal=lambda z, shape: -scipy.special.boxcox(_exceedance(z), shape),
+        density="(1 - a*y)^(1/a - 1)*exp(-(1 - a*y)^(1/a))",
     ),
     "generalised_pareto": Family(
         "Gen. Pareto",
@@ -273,6 +286,7 @@ FAMILIES = {
         "genpareto",
         (lambda location, scale, shape: Law(location, scale, (shape,)),),
         from_normal=lambda z, shape: _exceedance(-z) * scipy.special.exprel(shape * _exceedance(-z)),
+        density="(1 + a*y)^(-1/a - 1)",
     ),
     "student_t": Family(
         "Student t",
@@ -280,6 +294,7 @@ FAMILIES = {
         "t",
         (lambda location, scale, dof: Law(location, scale, (dof,)),),
         draw=lambda generator, count, dof: generator.standard_t(dof, count),
+        density="(1 + y^2/a)^(-(a + 1)/2)*gamma((a + 1)/2)/(gamma(a/2)*sqrt(pi*a))",
     ),
     "logistic": Family(
         "Logistic",
@@ -288,6 +303,7 @@ FAMILIES = {
         (lambda mean, std: Law(mean, std * np.sqrt(3) / np.pi), _location_scale),
         from_normal=lambda z: _exceedance(-z) - _exceedance(z),
         draw=lambda generator, count: generator.logistic(size=count),
+        density="exp(-y)/(1 + exp(-y))^2",
     ),
     "chi_square": Family(
         "Chi-square",
@@ -296,6 +312,7 @@ FAMILIES = {
         (lambda dof: Law(shapes=(dof,)),),
         positive=True,
         draw=lambda generator, count, dof: generator.chisquare(dof, count),
+        density="y^(a/2 - 1)*exp(-y/2)/(2^(a/2)*gamma(a/2))",
     ),
     "poisson": Family(
         "Poisson",

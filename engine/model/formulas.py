@@ -1,6 +1,8 @@
 """The definitions, failure conditions and system of a project, compiled into one program."""
 
+import copy
 from collections import Counter
+from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import NamedTuple
 
@@ -8,7 +10,8 @@ import numpy as np
 
 from ..faults import Fault
 from ..formula.compiler import Compiler, Condition, as_fault
-from ..formula.program import Slot
+from ..formula.operations import LESS
+from ..formula.program import Program, Slot
 from ..formula.syntax import FormulaError, Node, fold, is_blank, names_in, parse, parse_definition
 from ..formula.words import defined_name, objection_to_name
 from ..ordering import dependency_order, describe_cycle
@@ -41,6 +44,20 @@ class Formulas:
         self.definitions = self._compile_definitions()
         self.modes = self._compile_modes()
         self.failure = self._compile_system()
+        self.never = Condition(*map(self.program.literal, (1.0, False, np.nan)))  # stands in for a missing condition
+
+    def with_stand_ins(self, stand_ins: Mapping[Slot, Callable[[Program], Slot]], response: str | None) -> "Formulas":
+        """Only the margins and one response, with some values on the way to them found in another way."""
+        conditions = [*self.modes.values(), self.failure or self.never]
+        kept = [condition.margin for condition in conditions] + ([self.value_of(response)] if response else [])
+        other = copy.copy(self)
+        program, slots = other.program, _ = self.program.rebuilt(kept, stand_ins)
+        zero, none = program.literal(0.0), program.literal(np.nan)
+        *modes, failure = [Condition(g, program.apply(LESS, (g, zero), ""), none) for g in slots[: len(conditions)]]
+        other.modes = dict(zip(self.modes, modes, strict=True))
+        other.failure, other.never = self.failure and failure, failure
+        other.definitions, other.sides = {response: slots[-1]} if response else {}, {}
+        return other
 
     def _compile_definitions(self) -> dict[str, Slot | Condition]:
         lines, trees = self._parse_definitions()
@@ -150,6 +167,11 @@ class Formulas:
         if not all(name in point for name in self.program.inputs):
             slots = {name: slot for name, slot in slots.items() if all(n in point for n in self.program.needs(slot))}
         return {name: value.item() for name, value in zip(slots, self.program.run(point, *slots.values()), strict=True)}
+
+
+def response_names(project: Project) -> list[str]:
+    """What an analysis can describe, also while the project does not compile."""
+    return list(filter(None, map(defined_name, project.definitions)))
 
 
 def mode_names(project: Project) -> list[str]:

@@ -32,6 +32,11 @@ class Joint:
         """Each variable's mean, given that the variables it names are at theirs."""
         return {name: entry.centre for name, entry in self.inputs.items()}
 
+    @property
+    def dependent(self) -> set[str]:
+        """The variables that are correlated, or whose parameters are uncertain."""
+        return {*self._nataf.names, *[entry.name for entry in self._uncertain if entry.conditional]}
+
     def physical(self, u: Array | list[Value]) -> dict[str, Value]:
         """`u` may also be a list of rows that broadcast together."""
         z, x = self._scores(u), dict(self._constants)

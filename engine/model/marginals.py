@@ -145,6 +145,9 @@ class Continuous(Parametric):
     def density(self, x: Value) -> Value:
         return self._standard.pdf(self._standardised(x), *self.law.shapes) / self.law.scale
 
+    def support(self) -> Array:
+        return self._placed(np.array(self._standard.support(*self.law.shapes)))
+
     def slope(self, z: Value) -> Value:
         if self.family.slope:
             return self.law.scale * self.family.slope(z, *self.law.shapes)

@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from ..arrays import Array, Value, spread
 from ..faults import Fault, InputError, did_you_mean
 from ..formula.compiler import Condition
+from ..formula.program import Slot
 from ..formula.syntax import fold, walk
 from ..result import Notice
 from ..text import count, listed, shortened
@@ -51,19 +53,19 @@ class Problem:
         self.dimension = len(joint.names)
         self.modes = tuple(formulas.modes)
         self.definitions = tuple(formulas.definitions)
-        self._formulas = formulas
-        self._program = formulas.program
+        self.formulas = formulas
+        self.program = formulas.program
         self._failure = formulas.failure
 
     def for_mode(self, mode: str) -> "Problem":
         """The same variables, with this one mode as the only way to fail."""
         single = copy.copy(self)
-        single.modes, single._failure = (mode,), self._formulas.modes[mode]
+        single.modes, single._failure = (mode,), self.formulas.modes[mode]
         return single
 
     def combine(self, margins: Mapping[str, Value]) -> Value:
         """The system's margin from one for each mode."""
-        tree = self._formulas.system_tree
+        tree = self.formulas.system_tree
         if tree is None or len(self.modes) == 1:
             return reduce(np.minimum, margins.values())
         operations = {"or": np.minimum, "and": np.maximum, "not": np.negative}
@@ -71,15 +73,26 @@ class Problem:
 
     @property
     def is_series(self) -> bool:
-        tree = self._formulas.system_tree
+        tree = self.formulas.system_tree
         return tree is None or (
-            all(node.text == "or" for node in walk(tree) if node.children) and not self._formulas.left_out
+            all(node.text == "or" for node in walk(tree) if node.children) and not self.formulas.left_out
         )
 
     @property
     def used(self) -> list[int]:
         """The coordinates that the margin can depend on."""
-        return self.joint.coordinates_behind(self._program.needs(*self._condition()))
+        return self.coordinates_of(*self.condition)
+
+    def coordinates_of(self, *slots: Slot) -> list[int]:
+        return self.joint.coordinates_behind(self.program.needs(*slots))
+
+    def slot_of(self, response: str | None) -> Slot:
+        """Where the program puts a definition, or else the margin."""
+        return self.condition.margin if response is None else self.formulas.value_of(response)
+
+    def values(self, u: Array, *slots: Slot) -> Array:
+        """A row for each slot."""
+        return np.array([spread(value, u.shape[1]) for value in self.program.run(self.joint.physical(u), *slots)])
 
     @property
     def variables(self) -> list[Input]:
@@ -88,18 +101,18 @@ class Problem:
     @property
     def notices(self) -> list[Notice]:
         """Warnings about the problem itself, whatever the method."""
-        left_out = self._formulas.left_out
+        left_out = self.formulas.left_out
         message = f"The combination of modes leaves out {listed(left_out)}, which therefore does not count as failure."
         return [Notice("mode_left_out", message)] if left_out else []
 
     @cached_property
     def width(self) -> int:
         """About how many arrays one evaluation holds at a time."""
-        return sum(entry.uncertain for entry in self.variables) + max(0, self._program.width() - 4) + len(self.modes)
+        return sum(entry.uncertain for entry in self.variables) + max(0, self.program.width() - 4) + len(self.modes)
 
     def margin(self, u: Array) -> Array:
         """Positive where safe, and NaN where undefined."""
-        (margin,) = self._program.run(self.joint.physical(u), self._condition().margin)
+        (margin,) = self.program.run(self.joint.physical(u), self.condition.margin)
         return spread(margin, u.shape[1])
 
     def signed_margin(self, u: Array) -> Array:
@@ -123,24 +136,22 @@ class Problem:
 
     def gradient_at(self, x: Values, response: str | None = None) -> tuple[Value, dict[str, Value]]:
         """A definition, or the margin, and its derivative by each variable that it names."""
-        return self._program.gradient(
-            x, self._condition().margin if response is None else self._formulas.value_of(response)
-        )
+        return self.program.gradient(x, self.slot_of(response))
 
     def demand_and_capacity(self, x: Values) -> list[tuple[str, Value]]:
         """The text and the values of the two sides, if failure is one comparison."""
-        sides = self._formulas.sides.get(self.modes[0], ()) if len(self.modes) == 1 else ()
-        return [(side.text, self._program.run(x, side.slot)[0]) for side in sides]
+        sides = self.formulas.sides.get(self.modes[0], ()) if len(self.modes) == 1 else ()
+        return [(side.text, self.program.run(x, side.slot)[0]) for side in sides]
 
     def margin_on_grid(self, through: Array, pair: tuple[int, int], x: Array, y: Array) -> Array:
         """The margin where two coordinates run over x and y, and the others stay as in `through`.
 
         It is for drawing, so it is negative wherever the design fails, also at a margin that is zero or undefined.
         """
-        u, failure, columns = list(through), self._condition(), []
-        for block in np.array_split(y, min(len(y), 1 + self._program.width() // 500)):
+        u, failure, columns = list(through), self.condition, []
+        for block in np.array_split(y, min(len(y), 1 + self.program.width() // 500)):
             u[pair[1]], u[pair[0]] = block[None, :], x[:, None]
-            found = self._program.run(self.joint.physical(u), failure.margin, failure.truth)
+            found = self.program.run(self.joint.physical(u), failure.margin, failure.truth)
             columns.append([np.broadcast_to(each, (len(x), len(block))) for each in found])
         margin, truth = map(np.hstack, zip(*columns, strict=True))
         size = abs(margin)
@@ -150,12 +161,12 @@ class Problem:
 
     def margin_and_gradient(self, u: Array) -> tuple[Array, Array]:
         x = self.joint.physical(u)
-        margin, gradient = self._program.gradient(x, self._condition().margin)
+        margin, gradient = self.program.gradient(x, self.condition.margin)
         return spread(margin, u.shape[1]), self.joint.gradient_in_u(u, x, gradient)
 
     def margin_by_parameter(self, point: Array) -> dict[str, dict[str, float]]:
         """At a design point, the derivative of the margin by each parameter of each variable."""
-        _, gradient = self._program.gradient(self.joint.physical(point[:, None]), self._condition().margin)
+        _, gradient = self.program.gradient(self.joint.physical(point[:, None]), self.condition.margin)
         return self.joint.gradient_in_parameters(point, gradient)
 
     def point(self, u: Array) -> dict[str, float]:
@@ -173,34 +184,36 @@ class Problem:
         return float(np.nanquantile(samples, entry.variable.characteristic))
 
     def outcome(self, x: Values, samples: int, response: str | None = None) -> Outcome:
-        failure = self._condition()
-        modes = self._formulas.modes if len(self.modes) > 1 else {}
+        failure = self.condition
+        modes = self.formulas.modes if len(self.modes) > 1 else {}
         slots = [slot for condition in (failure, *modes.values()) for slot in (condition.margin, condition.truth)]
-        slots.append(failure.margin if response is None else self._formulas.value_of(response))
-        margin, truth, *rest, values = (spread(value, samples) for value in self._program.run(x, *slots))
+        slots.append(self.slot_of(response))
+        margin, truth, *rest, values = (spread(value, samples) for value in self.program.run(x, *slots))
         undefined = np.isnan(margin)
         by_mode = {name: (rest[2 * i + 1] | np.isnan(rest[2 * i]), rest[2 * i]) for i, name in enumerate(modes)}
         return Outcome(truth | undefined, undefined, values, by_mode)
 
     def values_at(self, point: Values) -> dict[str, float | bool]:
-        return self._formulas.values_at(_scalars(point))
+        return self.formulas.values_at(_scalars(point))
 
     def assess(self, point: Values) -> Assessment:
-        margin, truth, factor = self._program.run(_scalars(point), *self._condition())
+        margin, truth, factor = self.program.run(_scalars(point), *self.condition)
         return Assessment(float(margin), bool(truth or np.isnan(margin)), float(factor))
 
     def why_undefined(self, point: Values, definition: str | None = None) -> str:
-        slot = self._condition().margin if definition is None else self._formulas.value_of(definition)
-        return self._program.why_undefined(_scalars(point), slot)
+        return self.program.why_undefined(_scalars(point), self.slot_of(definition))
 
     def check_response(self, name: str | None) -> None:
+        if name is None and not self.modes and self.definitions:
+            message = "Choose a definition as the response, or write the condition under which the design fails."
+            raise InputError(replace(NO_CONDITION, message=message))
         if name is not None and name not in self.definitions:
             message = f"Setting 'response': there is no definition '{shortened(name)}'."
             raise InputError(Fault(message + did_you_mean(name, self.definitions), "analysis", key="response"))
 
     def prepare(self) -> None:
         """Load and derive what gradients need, so that a method's time is its own."""
-        self._program.prepare_gradients()
+        self.program.prepare_gradients()
         for entry in self.variables:
             entry.prepare_gradients()
 
@@ -208,14 +221,13 @@ class Problem:
         """'capacity − moment', where the margin is as simple as that."""
         if len(self.modes) > 1:
             return "the combined margin"
-        sides = [side.text for side in self._formulas.sides.get(self.modes[0], ())][::-1]
+        sides = [side.text for side in self.formulas.sides.get(self.modes[0], ())][::-1]
         simple = sides and all(re.fullmatch(r"[\w.]+", side) for side in sides)
         return shortened(" − ".join(sides).removesuffix(" − 0"), 40) if simple else "the margin"
 
-    def _condition(self) -> Condition:
-        if self._failure is None:
-            raise InputError(NO_CONDITION)
-        return self._failure
+    @property
+    def condition(self) -> Condition:
+        return self._failure or self.formulas.never
 
 
 NO_CONDITION = Fault(

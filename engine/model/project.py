@@ -98,6 +98,14 @@ class PastWarning(Record):
     message: StrictStr
 
 
+class PastDensity(Record):
+    """At evenly spaced values of a response."""
+
+    response: StrictStr
+    between: tuple[Number, Number]
+    values: Annotated[tuple[Number, ...], Field(min_length=2)]
+
+
 class PastRun(Record):
     """The headline of a result, and how to get it again."""
 
@@ -112,6 +120,7 @@ class PastRun(Record):
     evaluations: StrictInt = 0
     seconds: Number = 0.0
     warnings: tuple[PastWarning, ...] = ()
+    density: PastDensity | None = None
 
 
 class Study(Record):

@@ -6,8 +6,6 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -17,10 +15,11 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine import Analysis, InputError, Project
-from ...engine.frontend import METHODS, Fault, SettingInfo, beta_of, defined_name, pf_of
+from ...engine.frontend import METHODS, Fault, beta_of, pf_of
 from ..document import Document
-from ..widgets import Label, MessageBar, column, tooltip
-from .entries import Field, as_share, entry_text, read_number, replacement_remedies
+from ..widgets import Label, MessageBar, column
+from .entries import Field, entry_text, read_number, replacement_remedies
+from .setting_editor import SettingEditor
 
 _Button = QDialogButtonBox.StandardButton
 
@@ -89,64 +88,23 @@ class SettingsDialog(EditDialog):
     def __init__(self, parent: QWidget, document: Document, method: str) -> None:
         self._name, self._method = method, METHODS[method]
         super().__init__(parent, document, "Settings", f"{self._method.label}. {self._method.suits}")
-        self._infos = self._method.describe_settings()
-        for info in self._infos:
-            editor = self.editors[info.key] = self._editor_for(info)
-            label = Label(info.label)
-            for widget in (label, editor):
-                widget.setToolTip(tooltip(info.meaning))
-            editor.setAccessibleName(info.label)
-            self.form.addRow(label, editor)
+        self._settings = [SettingEditor(info, document) for info in self._method.describe_settings()]
+        for setting in self._settings:
+            self.editors[setting.info.key] = setting.widget
+            self.form.addRow(setting.label, setting.widget)
         self._fill(document.project.analysis.settings)
         restore = self.buttons.addButton(_Button.RestoreDefaults)
         restore.setAutoDefault(False)
         restore.clicked.connect(lambda: self._fill({}))
 
     def edited(self) -> Project:
-        given = {info.key: value for info in self._infos if (value := self._read(info)) not in (None, info.default)}
+        given = {each.info.key: value for each in self._settings if (value := each.read()) is not None}
         self._method.read_settings(given)
         return self.document.project.replace(analysis=Analysis(method=self._name, **given))
 
-    def _editor_for(self, info: SettingInfo) -> QWidget:
-        if info.kind == "boolean":
-            return QCheckBox()
-        if info.kind not in ("choice", "definition"):
-            return Field(info.label, placeholder=info.empty or entry_text(info.default))
-        choice = QComboBox()
-        if info.empty:
-            choice.addItem(info.empty, None)
-        for word in info.choices:
-            choice.addItem(word.replace("_", " "), word)
-        for name in filter(
-            None, map(defined_name, self.document.project.definitions if info.kind == "definition" else ())
-        ):
-            choice.addItem(name, name)
-        return choice
-
     def _fill(self, settings: dict[str, Any]) -> None:
-        for info in self._infos:
-            editor, value = self.editors[info.key], settings.get(info.key)
-            if isinstance(editor, QCheckBox):
-                editor.setChecked(bool(info.default if value is None else value))
-            elif isinstance(editor, QComboBox):
-                editor.setCurrentIndex(max(0, editor.findData(info.default if value is None else value)))
-            elif isinstance(editor, QLineEdit):
-                plain = value is None or isinstance(value, float)
-                editor.setText(entry_text(value, percent=info.kind == "percent") if plain else str(value))
-
-    def _read(self, info: SettingInfo) -> Any:
-        editor = self.editors[info.key]
-        if isinstance(editor, QCheckBox):
-            return editor.isChecked()
-        if isinstance(editor, QComboBox):
-            return editor.currentData()
-        assert isinstance(editor, QLineEdit)
-        if info.kind == "integer" and editor.text().strip().isdecimal():  # a long seed is not exact as a float
-            return int(editor.text()[:100])
-        number = self.number(info.key, info.label)
-        if number is not None and info.kind == "percent":
-            return as_share(number, editor.text())
-        return int(number) if number is not None and info.kind == "integer" and number.is_integer() else number
+        for each in self._settings:
+            each.show(settings.get(each.info.key))
 
 
 class TargetDialog(EditDialog):

@@ -11,6 +11,7 @@ from ...engine import Analysis, InputError
 from ...engine.frontend import DEFAULT_METHOD, METHODS, Fault, pf_of, switched, text
 from ..document import Document
 from ..widgets import Card, Label, MessageBar, Remedy, Tabs, button, named, restate, row, tooltip
+from .asked_settings import AskedSettings
 from .dialogs import SettingsDialog, TargetDialog
 from .sheet import Role
 
@@ -22,14 +23,23 @@ PRESETS = {
 }
 
 
+def _methods_for(question: str) -> list[str]:
+    """Its own methods first."""
+    names = [name for name, method in METHODS.items() if question in method.questions]
+    return sorted(names, key=lambda name: METHODS[name].questions[0] != question)
+
+
 class QuestionCard(Card):
     run_or_stop = Signal()
+    question_changed = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._earlier: dict[str, Analysis] = {}  # going back to a method brings its settings back
-        self.questions = Tabs("Question", list(dict.fromkeys(method.question for method in METHODS.values())))
+        self._latest: dict[str, str] = {}  # the method of each question
+        self._question = ""
+        self.questions = Tabs("Question", list(dict.fromkeys(q for each in METHODS.values() for q in each.questions)))
         self.methods = named(QComboBox(maxVisibleItems=20, placeholderText="Choose a method"), "Method")
         self.methods.setMinimumWidth(150)
         self.settings = button("Settings", self.open_settings, "The settings of this method")
@@ -37,19 +47,21 @@ class QuestionCard(Card):
         self.target.setProperty("role", "menu")
         self.target.setMenu(self._target_menu())
         self.run = button("Run", self.run_or_stop.emit, "Run the analysis (F5)", role="primary")
+        self.asked = AskedSettings(document)
         self.hint = Label(role="muted", wrap=True)
         self.message = MessageBar()
         self.body.addWidget(Label("3  What do you want to know?", "heading"))
         self.body.addWidget(self.questions)
+        self.body.addWidget(self.asked)
         self.body.addLayout(row((self.methods, 1), self.settings, Label("  Target"), self.target, self.run))
         self.body.addWidget(self.hint)
         self.body.addWidget(self.message)
-        self.questions.setVisible(self.questions.count() > 1)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
 
         self.questions.currentChanged.connect(self._choose_question)
         self.methods.activated.connect(lambda: self.choose_method(self.methods.currentData()))
-        document.replaced.connect(self._earlier.clear)
+        self.asked.refused.connect(self._follow_review)
+        document.replaced.connect(self._start_afresh)
         document.changed.connect(self._follow_project)
         document.reviewed.connect(self._follow_review)
         self._follow_project()
@@ -66,7 +78,7 @@ class QuestionCard(Card):
         project = self._document.project
         if name != self._method():
             self._earlier[self._method()] = project.analysis
-            analysis = self._earlier.get(name) or switched(project.analysis, name)
+            analysis = switched(project.analysis, name, self._earlier.get(name))
             self._document.edit(project.replace(analysis=analysis), "choosing the method")
 
     def open_settings(self) -> None:
@@ -79,10 +91,18 @@ class QuestionCard(Card):
     def _method(self) -> str:
         return self._document.project.analysis.method or DEFAULT_METHOD
 
+    def _start_afresh(self) -> None:
+        self._earlier.clear()
+        self._latest.clear()
+        self._follow_project(afresh=True)
+
     def _choose_question(self) -> None:
-        self.choose_method(
-            next(name for name, method in METHODS.items() if method.question == self.questions.current())
-        )
+        """Go back to the method that it last had, or else to the first that suits the project."""
+        question, inspection = self.questions.current(), self._document.inspection
+        unsuited = [name for name, fault in inspection.obstacles.items() if not fault.missing] if inspection else []
+        names = sorted(_methods_for(question), key=lambda name: name in unsuited)
+        self.choose_method(self._latest.get(question, names[0]))
+        self._follow_project()
 
     def _target_menu(self) -> QMenu:
         menu = QMenu(self)
@@ -100,13 +120,22 @@ class QuestionCard(Card):
     def _set_target(self, beta: float | None) -> None:
         self._document.edit(self._document.project.replace(target_beta=beta), "choosing the target")
 
-    def _follow_project(self) -> None:
+    def _follow_project(self, afresh: bool = False) -> None:
         project, method = self._document.project, METHODS.get(self._method())
         if method:
+            # A method that serves several questions stays under the present one, unless it has a later one's settings.
+            asks = any(info.asked and info.key in project.analysis.settings for info in method.describe_settings())
+            stays = self.questions.current() in method.questions and not afresh
+            question = self.questions.current() if stays else method.questions[-1 if asks else 0]
             self.questions.blockSignals(True)
-            self.questions.setCurrentIndex(self.questions.labels().index(method.question))
+            self.questions.setCurrentIndex(self.questions.labels().index(question))
             self.questions.blockSignals(False)
-        names = [name for name, each in METHODS.items() if each.question == self.questions.current()]
+            self._latest[question] = self._method()
+            self.asked.show_method(self._method(), wanted=asks or question == method.questions[-1])
+            if question != self._question:
+                self._question = question
+                self.question_changed.emit(question)
+        names = _methods_for(self.questions.current())
         if names != [self.methods.itemData(index) for index in range(self.methods.count())]:
             self.methods.clear()
             for name in names:
@@ -138,7 +167,7 @@ class QuestionCard(Card):
             self.methods.setItemData(
                 index, tooltip(obstacle.message if obstacle else METHODS[name].suits), Role.ToolTipRole
             )
-        faults = inspection.faults_in("analysis")
+        faults = self.asked.refusal() or inspection.faults_in("analysis")
         self.hint.setVisible(not faults)
         if faults:
             self.message.say(faults[0].message, "bad", self._remedies(faults[0]))
@@ -146,7 +175,8 @@ class QuestionCard(Card):
             self.message.clear()
 
     def _remedies(self, fault: Fault) -> list[Remedy]:
-        return [("Remove it", partial(self._remove_setting, fault.key))] if fault.key and fault.key != "method" else []
+        given = fault.key in self._document.project.analysis.settings and not self.asked.refusal()
+        return [("Remove it", partial(self._remove_setting, fault.key))] if fault.key and given else []
 
     def _remove_setting(self, key: str) -> None:
         project = self._document.project

@@ -7,7 +7,8 @@ import numpy as np
 import pyqtgraph as pg
 
 from ...engine.frontend import plots, text
-from ..theme import colours
+from ..theme import colours, tinted
+from .canvas import pen
 from .view import PlotView
 
 
@@ -20,34 +21,41 @@ class BarsView(PlotView[plots.Bars]):
 
     def draw(self, plot: plots.Bars) -> None:
         self.label(plot.title, plot.x_label, "")
-        rows = np.arange(len(plot.values))
-        self.canvas.add(
-            pg.BarGraphItem(x0=0, y=rows, width=plot.values, height=0.6, pen=pg.mkPen(None), brush=colours().model)
-        )
+        rows, series, legend = np.arange(len(plot.labels)), np.atleast_2d(plot.values), []
+        height = 0.6 if len(series) == 1 else 0.8 / len(series)
+        for number, values in enumerate(series):
+            # The second series is hollow, so that the two differ in more than colour.
+            brush, outline = (tinted(colours().model, 0.2), pen(colours().model)) if number else (colours().model, None)
+            y = rows + height * (number - (len(series) - 1) / 2)
+            bars = pg.BarGraphItem(x0=0, y=y, width=values, height=height, pen=pg.mkPen(outline), brush=brush)
+            legend.append(self.canvas.add(bars))
+            for row, value in zip(y, values, strict=True) if len(series) == 1 or self.roomy else ():
+                self.canvas.add_text(text.fixed(value, 0), value, row, colours().muted, anchor=(0, 0.5))
+        self.canvas.set_legend(list(zip(legend, plot.series, strict=False)), low=True)
         names = [text.shortened(label, 14) for label in plot.labels]
         axis = self.canvas.plotItem.getAxis("left")
         axis.setTicks([list(enumerate(names))])
         axis.setWidth(max(map(self.fontMetrics().horizontalAdvance, names)) + 20)
-        for row, value in enumerate(plot.values):
-            self.canvas.add_text(text.fixed(value, 0), value, row, colours().muted, anchor=(0, 0.5))
 
     def reset_view(self) -> None:
         if self.plot:
-            count = len(self.plot.values)
+            count: float = len(self.plot.labels)
             spare = max(0, (8 if self.roomy else 3) - count) / 2  # or a lone bar would fill the plot
-            x_range = (0, 1.13 * self.plot.values.max())
+            x_range = (0, 1.13 * self.plot.values.max() or 1.0)
+            # The legend goes below the bars if the last ones reach under it.
+            crowded = self.plot.series and self.plot.values[:, -2:].max() > 0.35 * self.plot.values.max()
+            count += 0.45 * count * bool(crowded and not self.roomy)
             self.canvas.box.setRange(xRange=x_range, yRange=(-0.6 - spare, count - 0.4 + spare), padding=0)
 
     def describe(self, x: float, y: float) -> str:
         assert self.plot
-        row = round(y)
-        return (
-            f"{self.plot.labels[row]}: {text.fixed(self.plot.values[row], 1)}"
-            if 0 <= row < len(self.plot.labels)
-            else ""
-        )
+        if not 0 <= (row := round(y)) < len(self.plot.labels):
+            return ""
+        values = " and ".join(text.fixed(value, 1) for value in np.atleast_2d(self.plot.values)[:, row])
+        return f"{self.plot.labels[row]}: {values}"
 
     def rows(self) -> Iterator[list[Any]]:
         assert self.plot
-        yield ["Name", self.plot.x_label]
-        yield from map(list, zip(self.plot.labels, self.plot.values.tolist(), strict=True))
+        yield ["Name", *(self.plot.series or [self.plot.x_label])]
+        for label, values in zip(self.plot.labels, np.atleast_2d(self.plot.values).T.tolist(), strict=True):
+            yield [label, *values]

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPen
 from PySide6.QtWidgets import QApplication
 
-from ...engine.frontend import text
+from ...engine.frontend import plots, text
 from ..theme import colours, tinted
 
 pg.setConfigOptions(antialias=True, exitCleanup=False)
@@ -55,8 +55,8 @@ class Axis(pg.AxisItem):
 
 
 class _LineLabel(pg.InfLineLabel):
-    def __init__(self, line: pg.InfiniteLine, label: str, colour: str, vertical: bool, before: bool) -> None:
-        self._vertical, self._before = vertical, before
+    def __init__(self, line: pg.InfiniteLine, label: str, colour: str, vertical: bool, before: bool, row: int) -> None:
+        self._vertical, self._before, self._row = vertical, before, row
         # The label is a format string to pyqtgraph.
         super().__init__(line, label.replace("{", "{{").replace("}", "}}"), position=1.0, color=colour)
 
@@ -69,7 +69,7 @@ class _LineLabel(pg.InfLineLabel):
             else:
                 before, after = area.bottom() - at.y() - size.height(), at.y() - area.top() - size.height()
             goes_before = before > after if min(before, after) < 0 else self._before
-            self.anchors = [(int(goes_before), 0) if self._vertical else (1, int(not goes_before))] * 2
+            self.anchors = [(int(goes_before), -0.7 * self._row) if self._vertical else (1, int(not goes_before))] * 2
         super().updatePosition()
 
 
@@ -121,16 +121,30 @@ class Canvas(pg.PlotWidget):
     def add_line(self, value: float, label: str, colour: str, vertical: bool = False, before: bool = False) -> None:
         """A line across the plot. Its label goes `before` it (left or below) or after it, if it fits there."""
         line = self.add(pg.InfiniteLine(value, 90 if vertical else 0, pen(colour, 2 if vertical else 1, not vertical)))
-        _LineLabel(line, label, colour, vertical, before)
+        _LineLabel(line, label, colour, vertical, before, row=0)
 
-    def set_legend(self, entries: Sequence[tuple[Any, str]], on_left: bool = False, low: bool = False) -> None:
+    def add_marks(
+        self, limits: Sequence[plots.Mark], bounds: Sequence[plots.Mark], middle: float, ends: Sequence[float] = ()
+    ) -> None:
+        """Upright lines. Labels face away from the `middle`, or into a failing stretch that `ends` at the line."""
+        for mark in limits:
+            before = mark.value in ends if ends else mark.value < middle
+            self.add_line(mark.value, mark.label, colours().failure, vertical=True, before=before)
+        for mark in bounds:
+            line = self.add(pg.InfiniteLine(mark.value, 90, pen(colours().text, 1, dashed=True)))
+            _LineLabel(line, mark.label, colours().text, True, mark.value < middle, row=int(bool(limits)))
+
+    def set_legend(
+        self, entries: Sequence[tuple[Any, str]], on_left: bool = False, low: bool = False, inset: int = 4
+    ) -> None:
         if self.plotItem.legend is None:
             if not entries:
                 return
             self.plotItem.addLegend(verSpacing=-7).setZValue(100)
         legend = self.plotItem.legend
-        legend.setOffset((4 if on_left else -4, -4 if low else 4))
+        legend.setOffset((4 if on_left else -4, -inset if low else inset))
         legend.clear()
+        legend.setColumnCount(1 + (len(entries) > 6))
         legend.setBrush(tinted(colours().card, 0.6))
         legend.setLabelTextColor(colours().muted)
         for item, label in entries:

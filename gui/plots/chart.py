@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from ...engine.frontend import plots, text
 from ..theme import colours, tinted
 from .canvas import pen
 from .view import PlotView
+
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
 
 class ChartView(PlotView[plots.Chart]):
@@ -26,7 +29,9 @@ class ChartView(PlotView[plots.Chart]):
         for curve in plot.curves:
             # Several curves of the model differ in their dashes and markers, not only in colour.
             turn, models = models * (curve.tone == "model"), models + (curve.tone == "model")
-            colour = (tones[curve.tone], colours().good_text, colours().text)[turn % 3]
+            colour = (tones[curve.tone], colours().good_text, colours().text, colours().caution_text)[turn % 4]
+            line = pen(colour, 2)
+            line.setStyle(_DASHES[1 if curve.tone == "neutral" else (turn + turn // 4) % 4])
             if curve.band:
                 outline = (
                     np.concatenate([curve.x, curve.x[::-1]]),
@@ -39,26 +44,32 @@ class ChartView(PlotView[plots.Chart]):
             item = pg.PlotDataItem(
                 curve.x,
                 self._near(curve.y),
-                pen=pen(colour, 2, dashed=turn % 2 == 1 or curve.tone == "neutral") if curve.line else None,
+                pen=line if curve.line else None,
                 symbol="ostd"[turn % 4] if curve.markers else None,
-                symbolSize=7,
+                symbolSize=7 if len(curve.x) < 60 else 4,
                 symbolPen=None,
                 symbolBrush=colour,
             )
             legend.append((self.canvas.add(item), text.shortened(curve.label, 24)))
         for level in plot.levels:
             self.canvas.add_line(level.value, level.label, colours().muted, before=plot.curves[0].y[-1] > level.value)
+        self.canvas.add_marks(plot.limits, plot.bounds, middle=float(np.median(plot.curves[0].x)))
         self.canvas.set_legend(legend if len(legend) > 1 else [], *self._emptiest_corner(plot))
 
     def reset_view(self) -> None:
         if self.plot:
             x = np.concatenate([curve.x for curve in self.plot.curves])
+            marks = np.array([mark.value for mark in (*self.plot.limits, *self.plot.bounds)])
+            near = marks[abs(marks - x.mean()) < 2.5 * np.ptp(x)]
+            x = np.concatenate([x, near - 0.12 * np.ptp(x), near + 0.12 * np.ptp(x)])
             self.canvas.box.setXRange(x.min(), x.max() if x.max() > x.min() else x.min() + 1, padding=0.03)
             low, high = self._y_range(self.plot)
             # The legend gets a strip of its own, so that it hides no peak.
-            strip = (1 < len(self.plot.curves) < 4) * 21 * len(self.plot.curves) / max(self.canvas.box.height(), 120)
+            lines: float = len(self.plot.curves) * (1 < len(self.plot.curves) < 4 and self.plot.curves[0].line)
+            lines = max(lines, bool(self.plot.limits) + 0.7 * bool(self.plot.bounds) - 0.5)
+            strip = 21 * lines / max(self.canvas.box.height(), 120)
             room = (high - low) * strip / (1 - strip)
-            legend_is_low = self._emptiest_corner(self.plot)[1]
+            legend_is_low = len(self.plot.curves) > 1 and self._emptiest_corner(self.plot)[1]
             self.canvas.box.setYRange(low - room * legend_is_low, high + room * (not legend_is_low), padding=0.08)
 
     def describe(self, x: float, y: float) -> str:

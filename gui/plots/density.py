@@ -14,8 +14,10 @@ from .view import PlotView
 
 class DensityView(PlotView[plots.Density]):
     def draw(self, plot: plots.Density) -> None:
-        self.label(plot.title, plot.x_label, _y_label(plot))
-        _draw_density(self.canvas, plot)
+        # A small plot has no room for a legend beside its limits.
+        title = plot.title + ", over samples" * bool(plot.sampled and not self.roomy)
+        self.label(title, plot.x_label, _y_label(plot))
+        _draw_density(self.canvas, plot, self.roomy)
 
     def reset_view(self) -> None:
         if self.plot:
@@ -60,39 +62,42 @@ def _y_label(plot: plots.Density) -> str:
     return "Probability" if plot.discrete else "Density"
 
 
-def _draw_density(canvas: Canvas, plot: plots.Density) -> None:
+def _draw_density(canvas: Canvas, plot: plots.Density, roomy: bool = False) -> None:
     model, failure = colours().model, colours().failure
     canvas.plotItem.getAxis("bottom").whole = plot.discrete and bool(np.all(plot.x == np.round(plot.x)))
+    legend = []
     if plot.discrete:
         stems = np.column_stack([np.zeros_like(plot.y), plot.y]).ravel()
         canvas.add(pg.PlotCurveItem(np.repeat(plot.x, 2), stems, connect="pairs", pen=pen(model, 2)))
         canvas.add(pg.ScatterPlotItem(plot.x, plot.y, size=6, pen=None, brush=model))
     else:
-        canvas.add(pg.PlotCurveItem(plot.x, plot.y, pen=pen(model, 2), fillLevel=0, brush=tinted(model, 0.15)))
-    if plot.limit is None:
-        return
-    limit, below = plot.limit.value, plot.shaded == "below"
-    if plot.shaded:
-        far = 3 * (abs(plot.x - limit).max() or 1.0)
-        ends = (limit - far, limit) if below else (limit, limit + far)
-        canvas.add(pg.LinearRegionItem(ends, movable=False, pen=pg.mkPen(None), brush=tinted(failure, 0.12))).setZValue(
-            -5
-        )
-        beyond = plot.x < limit if below else plot.x > limit
-        if beyond.any() and not plot.discrete:
-            x = np.sort(np.append(plot.x[beyond], np.clip(limit, plot.x[0], plot.x[-1])))
-            tail = pg.PlotCurveItem(
-                x, np.interp(x, plot.x, plot.y), pen=pen(failure, 2), fillLevel=0, brush=tinted(failure, 0.45)
-            )
-            canvas.add(tail)
-    canvas.add_line(limit, plot.limit.label, failure, vertical=True, before=below)
+        filling = {} if plot.sampled else {"fillLevel": 0, "brush": tinted(model, 0.15)}
+        curve = canvas.add(pg.PlotCurveItem(plot.x, plot.y, pen=pen(model, 2), **filling))
+        if plot.sampled:
+            x, y = plot.sampled
+            brush = tinted(colours().faint, 0.35)
+            bars = pg.BarGraphItem(x=x, height=y, width=0.9 * (x[1] - x[0]), pen=pg.mkPen(None), brush=brush)
+            canvas.add(bars).setZValue(-1)
+            legend = [(curve, "result"), (bars, "samples")] * roomy
+    # Below the labels of the limits, on the side with more room.
+    canvas.set_legend(legend, on_left=plot.x[plot.y.argmax()] > np.mean(_x_range(plot)), inset=34)
+    far = 3 * np.ptp(x_range := _x_range(plot))
+    for low, high in plot.shaded:
+        ends = np.clip([low, high], x_range[0] - far, x_range[1] + far)
+        region = pg.LinearRegionItem(ends, movable=False, pen=pg.mkPen(None), brush=tinted(failure, 0.12))
+        canvas.add(region).setZValue(-5)
+        if (inside := (plot.x > low) & (plot.x < high)).any() and not plot.discrete:
+            x = np.sort(np.append(plot.x[inside], np.clip([low, high], plot.x[0], plot.x[-1])))
+            y = np.interp(x, plot.x, plot.y)
+            canvas.add(pg.PlotCurveItem(x, y, pen=pen(failure, 2), fillLevel=0, brush=tinted(failure, 0.45)))
+    canvas.add_marks(plot.limits, plot.bounds, middle=plot.x[plot.y.argmax()], ends=[high for _, high in plot.shaded])
 
 
 def _x_range(plot: plots.Density) -> tuple[float, float]:
     low, high = float(plot.x[0]), float(plot.x[-1])
     width = high - low or abs(high) or 1.0
-    if plot.limit and low - 2 * width < plot.limit.value < high + 2 * width:
-        low, high = min(low, plot.limit.value - 0.17 * width), max(high, plot.limit.value + 0.1 * width)
+    near = [mark.value for mark in (*plot.limits, *plot.bounds) if low - 2 * width < mark.value < high + 2 * width]
+    low, high = min([low, *[x - 0.15 * width for x in near]]), max([high, *[x + 0.12 * width for x in near]])
     return (low - 0.06 * width, high + 0.06 * width) if plot.discrete or low == high else (low, high)
 
 

@@ -11,12 +11,13 @@ from ..clipboard import copy_block
 from ..document import Document
 from ..editors.sheet import LEFT, RIGHT, ROOT, Index, Role
 from ..theme import colours
-from ..widgets import button, column, named, row, tooltip
+from ..widgets import Tabs, button, column, named, row, tooltip
 
 _COLUMNS = ("Method", "Pf", "β", "95 % interval of Pf", "Evaluations", "Time", "   Remark")
 _MOST_IN_THE_CHART = 12
 _REMARKS = {
     "approximation": "warns that it is off",
+    "poor_fit": "warns of a poor fit",
     "stopped": "stopped early",
     "target_not_reached": "ran out of time or samples",
     "no_failures": "found no failure",
@@ -26,7 +27,7 @@ _REMARKS = {
 def _remark(entry: comparison.Entry) -> str:
     run = entry.run
     if run.pf is None:
-        remark = "no result"
+        remark = "density only" if run.density else "no result"
     elif entry.disagrees and entry.against and entry.against.pf:
         remark = f"✕ {how_far_off(run.pf, entry.against.pf)}"
     elif entry.disagrees:
@@ -105,6 +106,8 @@ class Compare(QWidget):
         super().__init__()
         self._document = document
         self.chart: Any = None
+        self.overlay: Any = None
+        self.kinds = Tabs("What to compare", ["β", "Densities"])
         self.runs = _Model(self)
         self.table = named(QTableView(showGrid=False, wordWrap=False), "Runs")
         self.table.setModel(self.runs)
@@ -120,15 +123,19 @@ class Compare(QWidget):
         )
         self.restore = button("Restore its inputs", self._restore, "Go back to the inputs that gave the selected run")
         self.remove = button("Remove", self._remove, "Remove the selected runs")
-        self._column = column(row(self.all, None, self.restore, self.remove), (self.table, 1), spacing=4)
+        self._column = column(row(self.all, self.kinds, None, self.restore, self.remove), (self.table, 1), spacing=4)
         self.setLayout(self._column)
         self.table.selectionModel().selectionChanged.connect(self._show_selection)
+        self.kinds.currentChanged.connect(self._refresh)
         self.table.activated.connect(self._choose)
         document.runs_changed.connect(self._refresh)
         document.changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    def follow_question(self, question: str) -> None:
+        self.kinds.setCurrentIndex(int(question == "Response"))
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
         if (
@@ -145,11 +152,14 @@ class Compare(QWidget):
         if not self.isVisible():
             return
         if self.chart is None:
+            from ..plots.chart import ChartView
             from ..plots.intervals import IntervalsView
 
-            self.chart = IntervalsView()
-            self.chart.failed.connect(self.failed)
-            self._column.addWidget(self.chart, 1)
+            self.chart, self.overlay = IntervalsView(), ChartView()
+            self.overlay.setMinimumHeight(240)
+            for view in (self.chart, self.overlay):
+                view.failed.connect(self.failed)
+                self._column.addWidget(view, 1)
         project = self._document.project
         entries = comparison.entries(self._document.runs, project)
         self.runs.show_entries(entries)
@@ -157,7 +167,13 @@ class Compare(QWidget):
         for index in range(len(_COLUMNS) - 1):
             self.table.setColumnWidth(index, self.table.columnWidth(index) + 8)
         drawn = [entry for entry in entries if entry.run.pf is not None][:_MOST_IN_THE_CHART]
-        self.chart.setVisible(bool(drawn))
+        densities = comparison.overlay(entries)
+        overlaid = bool(densities and (self.kinds.current() == "Densities" or not drawn))
+        self.kinds.setVisible(bool(densities and drawn))
+        self.overlay.setVisible(overlaid)
+        if overlaid:
+            self.overlay.show_plot(densities)
+        self.chart.setVisible(bool(drawn) and not overlaid)
         self.chart.setMinimumHeight(len(drawn) * (self.fontMetrics().height() - 3) + 72)
         self.chart.show_plot(comparison.chart(drawn, project.target_beta))
         self._show_selection()

@@ -14,6 +14,7 @@ from ..document import Document
 from ..runner import Run
 from ..widgets import Card, Tabs, column, holding, named, row
 from .compare import Compare
+from .equations import Equations
 from .headline import Headline
 from .tables import Tables
 from .welcome import Welcome
@@ -21,7 +22,7 @@ from .welcome import Welcome
 if TYPE_CHECKING:
     from ..plots.grid import PlotGrid
 
-_OVERVIEW, _TABLES, _COMPARE = "Overview", "Tables", "Compare runs"
+_OVERVIEW, _FORMULAS, _TABLES, _COMPARE = "Overview", "Formulas", "Tables", "Compare runs"
 _MOST_KEPT = 30  # whole results, with their plots; older runs keep only their headline
 _PER_PAGE = 6
 
@@ -40,13 +41,16 @@ class ResultsPanel(QStackedWidget):
         self.tabs = Tabs("Views of the result")
         self.pages = named(QComboBox(), "Which plots")
         self.tables = Tables()
+        self.equations, self.leading_equation = Equations(), Equations(brief=True)
         self.compare = Compare(document)
         self._kept: deque[tuple[object, Run]] = deque(maxlen=_MOST_KEPT)
         self._views = QStackedWidget()
         self._views.addWidget(self.tables)
+        self._views.addWidget(self.equations)
         self._views.addWidget(self.compare)
         self._details = Card()
         self._details.body.addLayout(row(self.tabs, None, self.pages))
+        self._details.body.addWidget(self.leading_equation)
         self._details.body.addWidget(self._views, 1)
         self.addWidget(self.welcome)
         self.addWidget(holding(column(self.headline, (self._details, 1))))
@@ -111,6 +115,10 @@ class ResultsPanel(QStackedWidget):
         self._follow_project()
         overview = [_OVERVIEW] if any(plot.overview for plot in result.plots) else []
         groups, tables = list(dict.fromkeys(plot.group for plot in result.plots)), [_TABLES] if result.tables else []
+        equations = result.equations if run.typeset else ()  # they are typeset when the run has ended
+        groups = [_FORMULAS] * bool(equations) + groups
+        self.equations.show_equations(equations, run.typeset)
+        self.leading_equation.show_equations(equations[:1], run.typeset)
         self.tabs.set_labels([*(overview + groups + tables if overview else tables + groups), _COMPARE])
         if first:
             self.tabs.setCurrentIndex(0)
@@ -125,9 +133,11 @@ class ResultsPanel(QStackedWidget):
             self.headline.show_staleness(self.stale)
 
     def _show_tab(self) -> None:
-        if self.run is None or self.tabs.current() == _COMPARE:
+        leading = self.run is not None and self.tabs.current() == _OVERVIEW and bool(self.run.typeset)
+        self.leading_equation.setVisible(leading)
+        if self.run is None or self.tabs.current() in (_COMPARE, _FORMULAS):
             self.pages.hide()
-            self._views.setCurrentWidget(self.compare)
+            self._views.setCurrentWidget(self.equations if self.tabs.current() == _FORMULAS else self.compare)
             return
         tab, result = self.tabs.current(), self.run.result
         chosen = [plot for plot in result.plots if (plot.overview if tab == _OVERVIEW else plot.group == tab)]

@@ -106,4 +106,27 @@ def tie_rod():
     return {"pf": pf, "integration": {"pf": pf}, "form": {"beta": beta}, "fosm": {"beta": 120 / np.hypot(20, 26)}}
 
 
-SOLUTIONS = {"tie-rod": tie_rod, "beam": beam, "slope": slope, "timber-joist": timber_joist}
+def cantilever():
+    stiffness = 12 * 10**4 / (8 * 0.0018)  # the deflection times the modulus
+    pf, mean = (stiffness * 18 - 1e8) / 2e8, stiffness * np.log(3) / 2e8
+    return {"pf": pf, "transformation": {"pf": pf, "response.mean": mean}, "tolerance_limits": {"evaluations": 93}}
+
+
+def shaft_fit():
+    def per_overlap(bore, outside, modulus):
+        d, ratio = 50.01 + 0.006 * bore, (50.01 + 0.006 * bore) / (88 + 4 * special.ndtr(outside))
+        return at_score(lognormal(210_000, 0.03), modulus) / (2 * d) * (1 - ratio**2)
+
+    def overlap(bore):
+        return 0.05 - 0.006 * bore
+
+    pf = expectation(lambda b, *rest: special.ndtr((40 / per_overlap(b, *rest) - overlap(b)) / 0.004), 3)
+    mean = expectation(lambda b, *rest: per_overlap(b, *rest) * overlap(b), 3)
+    square = expectation(lambda b, *rest: per_overlap(b, *rest) ** 2 * (overlap(b) ** 2 + 0.004**2), 3)
+    moments = {"response.mean": mean, "response.std": np.sqrt(square - mean**2)}
+    return {"pf": pf, "collocation": moments, "dimension_reduction": {"response.mean": mean}}
+
+
+SOLUTIONS = {
+    solve.__name__.replace("_", "-"): solve for solve in (tie_rod, beam, slope, timber_joist, cantilever, shaft_fit)
+}

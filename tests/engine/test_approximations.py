@@ -28,7 +28,9 @@ def system(text):
 
 
 @pytest.mark.parametrize("text", SYSTEMS)
-@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.gives_pf])
+@pytest.mark.parametrize(
+    "method", [name for name, method in METHODS.items() if method.gives_pf and "Reliability" in method.questions]
+)
 def test_systems_of_flat_modes_with_a_result_for_each(method, text):
     seeded = "seed" in METHODS[method].settings.model_fields
     result = run(

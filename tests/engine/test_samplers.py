@@ -12,7 +12,7 @@ from problems import HARD, PUBLIC, standard, tail, total
 from support import BEAM_PF, beam, codes, project
 
 DIRECT = ["latin_hypercube", "importance_sampling", "subset_simulation", "directional_sampling"]
-SEEDED = [name for name, method in METHODS.items() if "seed" in method.settings.model_fields]
+SEEDED = [name for name, method in METHODS.items() if "threads" in method.settings.model_fields]
 
 
 def sample(made, method, monitor=None, **given):

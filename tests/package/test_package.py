@@ -84,6 +84,7 @@ def test_a_project_in_a_folder_with_spaces_and_accents(program):
     assert "monte_carlo" in call(program / "betapoint", "methods", env=EMPTY)
 
 
+@pytest.mark.skipif(not WINDOWS, reason="on Linux, the next test does this under a trace")
 def test_the_frozen_window_runs_an_example(program, screen, tmp_path):
     check_window([program / "betapoint-gui"], screen, tmp_path)
 
@@ -92,7 +93,9 @@ def test_the_frozen_window_runs_an_example(program, screen, tmp_path):
 def test_no_network_and_no_writing_outside_the_users_folders(program, screen, tmp_path):
     trace, calls = tmp_path / "trace", "trace=socket,openat,mkdir,rename"
     check_window(
-        [shutil.which("strace"), "-f", "-qq", "-e", calls, "-o", trace, program / "betapoint-gui"], screen, tmp_path
+        [shutil.which("strace"), "-f", "--seccomp-bpf", "-qq", "-e", calls, "-o", trace, program / "betapoint-gui"],
+        screen,
+        tmp_path,
     )
     lines = trace.read_text().splitlines()
     assert set(re.findall(r"socket\((\w+)", "\n".join(lines))) == {"AF_UNIX"}  # the display
@@ -166,9 +169,9 @@ def test_pip_installs_working_commands_from_the_wheel_and_from_git(screen, tmp_p
     call(sys.executable, "-m", "venv", tmp_path / "venv")
     commands = tmp_path / "venv" / ("Scripts" if WINDOWS else "bin")
     pip = (commands / "python", "-m", "pip")
-    for index, source in enumerate((built("*.whl"), f"git+{ROOT.as_uri()}")):
-        call(*pip, "install", "-q", "-c", ROOT / "constraints.txt", source, cwd=tmp_path)
-        assert "monte_carlo" in call(commands / "betapoint", "methods", cwd=tmp_path)
-        (tmp_path / str(index)).mkdir()
-        check_window([commands / "betapoint-gui"], screen, tmp_path / str(index))
-        call(*pip, "uninstall", "-qy", "betapoint", cwd=tmp_path)
+    call(*pip, "install", "-q", "-c", ROOT / "constraints.txt", built("*.whl"), cwd=tmp_path)
+    check_window([commands / "betapoint-gui"], screen, tmp_path)
+    call(*pip, "uninstall", "-qy", "betapoint", cwd=tmp_path)
+    call(*pip, "install", "-q", "-c", ROOT / "constraints.txt", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    (example,) = (tmp_path / "venv").rglob("betapoint/resources/examples/beam.json")
+    assert "2.944" in call(commands / "betapoint", "run", example, "--method", "form", cwd=tmp_path)

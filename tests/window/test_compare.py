@@ -15,7 +15,8 @@ def test_one_button_runs_all_suitable_methods_and_flags_those_that_disagree(user
     user.click(results.compare.all)
     user.finish()
     found = remarks(user)
-    assert set(found) == {method.label for name, method in METHODS.items() if name not in ("evaluate", "integration")}
+    reliability = {method.label for method in METHODS.values() if "Reliability" in method.questions}
+    assert set(found) == reliability - {"Values at the means", "Direct integration"}
     assert found["FORM"].startswith("✕ 2")
     assert found["FORM"].endswith("% too low")
     assert found["SORM"] == "agrees"

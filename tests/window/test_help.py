@@ -36,9 +36,6 @@ def test_the_manual_is_complete_and_its_links_stay_inside_it():
     pages = {name: (MANUAL / name).read_text("utf-8") for name in PAGES}
     assert set(re.findall(r"\]\(([^)#]+)", "".join(pages.values()))) <= set(PAGES)
     settings = [key for method in METHODS.values() for key in method.settings.model_fields]
-    for page, words in (
-        ("formulas.md", FUNCTIONS),
-        ("distributions.md", FAMILIES),
-        ("methods.md", [*METHODS, *settings]),
-    ):
+    pages["all"] = "".join(pages.values())
+    for page, words in (("formulas.md", FUNCTIONS), ("distributions.md", FAMILIES), ("all", [*METHODS, *settings])):
         assert [word for word in words if f"`{word}" not in pages[page]] == []

@@ -80,14 +80,17 @@ def test_run_takes_the_cell_that_is_still_being_typed(user):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_tab_of_every_result_can_be_drawn(user, method):
     results = user.window.results
-    for made in (*map(load, example_files()[2:]), *AWKWARD.values()):
-        settings = {"samples": 3000} if "samples" in METHODS[method].settings.model_fields else {}
+    for made in (
+        *[load(path) for path in example_files() if path.stem in ("tie-rod", "timber-joist")],
+        *AWKWARD.values(),
+    ):
+        settings = {"samples": 3000} if "threads" in METHODS[method].settings.model_fields else {}
         user.load(made.replace(analysis={"method": method, **settings}))
         result = user.run()
-        assert (result is None) == (method in user.window.document.inspection.obstacles)
+        assert (result is None) == bool(user.window.document.inspection.faults)
         for tab in results.tabs.labels() if result else ():
             user.click_tab(results.tabs, tab)
-            assert tab in ("Tables", "Compare runs") or all(
+            assert tab in ("Formulas", "Tables", "Compare runs") or all(
                 view.isVisible() and view.plot in result.plots for view in user.plots()
             )
             user.window.grab()

@@ -155,7 +155,7 @@ def estimate(problem: Problem, settings: AsymptoticSettings, watch: Watch) -> Re
 
 METHOD = Method(
     label="Asymptotic sampling",
-    question="Reliability",
+    questions=("Reliability",),
     suits="Extrapolates from widened scatter; for a small Pf with many variables. Approximate.",
     settings=AsymptoticSettings,
     run=with_modes(estimate),

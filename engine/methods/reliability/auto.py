@@ -73,7 +73,7 @@ def _count(
         done = "Neither a search downhill nor sampling with far wider scatter found any."
         most = int(float(f"{_NUMBERS_FOR_A_BOUND / (problem.width + 2):.1g}"))
         settings = settings.model_copy(update={"samples": settings.samples or most, "target_cov": None})
-    counting = Counting(problem, None)
+    counting = Counting(problem)
     counting.design_points = points
     sizes = growing_sizes(problem.width, settings.samples)
     result = sample(settings, watch, counting, sizes, at_least=min(500_000, 5_000_000 // problem.width))
@@ -100,7 +100,7 @@ def _compared_with_form(result: Result, form: FirstOrder | None, failed: Array, 
 
 METHOD = Method(
     label="Automatic",
-    question="Reliability",
+    questions=("Reliability",),
     suits="Recommended: suits any condition and any Pf.",
     settings=SamplingSettings,
     run=with_modes(estimate),

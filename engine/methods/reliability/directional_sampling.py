@@ -71,7 +71,7 @@ def estimate(problem: Problem, settings: RaySettings, watch: Watch) -> Result:
 
 METHOD = Method(
     label="Directional sampling",
-    question="Reliability",
+    questions=("Reliability",),
     suits="Finds every region, with up to about ten variables.",
     settings=RaySettings,
     run=with_modes(estimate),

@@ -2,12 +2,11 @@
 
 import math
 
-from ...faults import Fault
-from ...model.problem import NO_CONDITION, Assessment, Problem
+from ...model.problem import Assessment, Problem
 from ...monitor import Watch
 from ...result import Figure, Notice, Result, Table
 from ...text import listed, number, value
-from ..method import Method, Settings
+from ..method import Method, Settings, a_formula
 from ..pictures import input_densities
 
 
@@ -82,16 +81,12 @@ def _tables(problem: Problem, values: dict[str, float | bool], modes: dict[str, 
     return tuple(table for table in tables if table.rows)
 
 
-def _a_formula(problem: Problem) -> Fault | None:
-    return None if problem.modes or problem.definitions else NO_CONDITION
-
-
 METHOD = Method(
     label="Values at the means",
-    question="Reliability",
+    questions=("Reliability",),
     suits="One run at the mean values, to check the formulas. Gives the safety factor.",
     settings=Settings,
     run=run,
-    needs=(_a_formula,),
+    needs=(a_formula,),
     gives_pf=False,
 )

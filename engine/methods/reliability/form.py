@@ -24,7 +24,7 @@ def run(problem: Problem, settings: SearchSettings, watch: Watch) -> Result:
 
 METHOD = Method(
     label="FORM",
-    question="Reliability",
+    questions=("Reliability",),
     suits="Fast at any Pf, and finds the design point. Approximate if the limit state curves.",
     settings=SearchSettings,
     run=run,

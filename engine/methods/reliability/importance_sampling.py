@@ -85,7 +85,7 @@ def _middle_of_region(chains: Chains, failure: Array) -> Array:
 
 METHOD = Method(
     label="Importance sampling",
-    question="Reliability",
+    questions=("Reliability",),
     suits="Samples around the design points; few are needed.",
     settings=CheckedSampling,
     run=with_modes(estimate),

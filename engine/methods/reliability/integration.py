@@ -206,8 +206,7 @@ def _load_and_strength(cloud: Cloud) -> list[Chart]:
             exact = input_density(problem.joint.inputs, text)
             curves.append((text, exact.x, exact.y))
         elif np.ndim(values) and np.isfinite(values).any():
-            distribution = StreamedDistribution(values[:4096])
-            distribution.add(distribution.tally(spread(values, cloud.size)))
+            distribution = StreamedDistribution.of(spread(values, cloud.size))
             curves.append((shortened(text, 24), *distribution.histogram()))
     if len(curves) < 2:
         return []
@@ -238,7 +237,7 @@ def _few_variables(problem: Problem) -> Fault | None:
 
 METHOD = Method(
     label="Direct integration",
-    question="Reliability",
+    questions=("Reliability",),
     suits="Exact, for up to three variables. Shows load and strength overlapping.",
     settings=IntegrationSettings,
     run=with_modes(estimate),

@@ -13,7 +13,7 @@ from ...model.parameters import Values
 from ...model.problem import Problem
 from ...monitor import Watch
 from ...result import Result
-from ..method import Method, a_condition, setting, uncertainty
+from ..method import Method, a_formula, setting, uncertainty
 from ..samplers.counting import Counting, CountingSettings, Part
 from ..samplers.loop import Chunk, equal_sizes, sample
 
@@ -30,7 +30,7 @@ class DesignSettings(CountingSettings):
 
 class Designs(Counting):
     def __init__(self, problem: Problem, settings: DesignSettings, size: int) -> None:
-        super().__init__(problem, settings.response)
+        super().__init__(problem, settings)
         self._sobol, self._size = settings.design == "sobol", size
         self._sums = np.zeros(3)  # over whole designs: 1, the failures, and their square
 
@@ -62,6 +62,7 @@ class Designs(Counting):
 
 
 def run(problem: Problem, settings: DesignSettings, watch: Watch) -> Result:
+    settings = settings.for_problem(problem)
     most = min(_LARGEST_DESIGN, max(64, 2**20 // problem.width), max(1, (settings.samples or 2**30) // _REPEATS))
     size = 2 ** int(np.log2(most)) if settings.design == "sobol" or not settings.samples else most
     return sample(settings, watch, Designs(problem, settings, size), equal_sizes(size, settings.samples))
@@ -69,9 +70,9 @@ def run(problem: Problem, settings: DesignSettings, watch: Watch) -> Result:
 
 METHOD = Method(
     label="Latin hypercube",
-    question="Reliability",
+    questions=("Reliability", "Response"),
     suits="Evenly spread samples; gains most at a large Pf.",
     settings=DesignSettings,
     run=run,
-    needs=(a_condition, uncertainty),
+    needs=(a_formula, uncertainty),
 )

@@ -8,20 +8,21 @@ It assumes nothing about the shape of the failure region, and needs about 2500/P
 from ...model.problem import Problem
 from ...monitor import Watch
 from ...result import Result
-from ..method import Method, a_condition, uncertainty
+from ..method import Method, a_formula, uncertainty
 from ..samplers.counting import Counting, CountingSettings
 from ..samplers.loop import growing_sizes, sample
 
 
 def run(problem: Problem, settings: CountingSettings, watch: Watch) -> Result:
-    return sample(settings, watch, Counting(problem, settings.response), growing_sizes(problem.width, settings.samples))
+    settings = settings.for_problem(problem)
+    return sample(settings, watch, Counting(problem, settings), growing_sizes(problem.width, settings.samples))
 
 
 METHOD = Method(
     label="Monte Carlo",
-    question="Reliability",
+    questions=("Reliability", "Response"),
     suits="Suits any condition; slow below Pf = 10⁻⁶.",
     settings=CountingSettings,
     run=run,
-    needs=(a_condition, uncertainty),
+    needs=(a_formula, uncertainty),
 )

@@ -36,6 +36,9 @@ class MomentSettings(CheckedSettings):
         None, "Response", "The definition whose moments are reported.", empty="the margin", kind="definition"
     )
 
+    def check_against(self, problem: Problem) -> None:
+        problem.check_response(self.response)
+
 
 def run(order: int, problem: Problem, settings: MomentSettings, watch: Watch) -> Result:
     label, taylor = ("FOSM", "SOSM")[order - 1], Taylor(problem, order)
@@ -151,7 +154,7 @@ def _finite_variances(problem: Problem) -> Fault | None:
 
 FIRST_ORDER = Method(
     label="FOSM (moments)",
-    question="Reliability",
+    questions=("Reliability",),
     suits="β from the mean and the deviation of the margin. Crude in the tail; good for hand checks.",
     settings=MomentSettings,
     run=partial(run, 1),

@@ -103,7 +103,7 @@ def _tables(of: str, beta: float, by_formula: dict[str, float | None], curvature
 
 METHOD = Method(
     label="SORM",
-    question="Reliability",
+    questions=("Reliability",),
     suits="FORM, corrected for the curvature at the design point.",
     settings=SearchSettings,
     run=run,

@@ -96,7 +96,7 @@ def estimate(problem: Problem, settings: SubsetSettings, watch: Watch) -> Result
 
 METHOD = Method(
     label="Subset simulation",
-    question="Reliability",
+    questions=("Reliability",),
     suits="For a small Pf with many variables.",
     settings=SubsetSettings,
     run=with_modes(estimate),

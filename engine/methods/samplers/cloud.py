@@ -55,10 +55,9 @@ class Cloud:
         margins = {mode: margin for mode, (_, margin) in self.outcome.modes.items()} or {"": self.outcome.response}
         found = {}
         for mode, margin in margins.items():
-            distribution = StreamedDistribution(margin[:4096])
-            distribution.add(distribution.tally(margin))
+            distribution = StreamedDistribution.of(margin)
             if distribution.count:
                 label = (self.problem.for_mode(mode) if mode else self.problem).margin_label()
                 spread = distribution.quantile(0.99) - distribution.quantile(0.01)
-                found[mode] = pictures.response_density(label, distribution, mode), spread
+                found[mode] = pictures.margin_density(label, distribution, mode), spread
         return found

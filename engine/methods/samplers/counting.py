@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ...arrays import Array
 from ...model.parameters import Values
 from ...model.problem import Problem
 from ...plots import Plot
-from ...result import Notice, Result, Table
-from ...text import count, number, percent, probability
+from ...result import Notice, Result
+from ...text import count, percent, probability
 from .. import pictures
-from ..method import setting
+from ..distributions.description import ResponseSettings, described
 from ..probability import beta_of, binomial_cov, binomial_interval, sampled_figures
 from ..tables import estimates_table, importance_table
 from .kept_samples import KeptSamples, Selection
@@ -21,11 +21,14 @@ from .loop import Chunk, SamplingSettings
 from .streaming import StreamedDistribution, Tally
 from .undefined import undefined_warning
 
+_FOR_A_DISTRIBUTION = 1_000_000
 
-class CountingSettings(SamplingSettings):
-    response: str | None = setting(
-        None, "Response", "The definition whose distribution is described.", empty="the margin", kind="definition"
-    )
+
+class CountingSettings(SamplingSettings, ResponseSettings):
+    def for_problem(self, problem: Problem) -> Self:
+        """Without a condition there is no Pf to aim at."""
+        fixed = {"samples": self.samples or _FOR_A_DISTRIBUTION, "target_cov": None}
+        return self if problem.modes else self.model_copy(update=fixed)
 
 
 class Part(NamedTuple):
@@ -40,9 +43,10 @@ class Part(NamedTuple):
 
 
 class Counting:
-    def __init__(self, problem: Problem, response: str | None) -> None:
+    def __init__(self, problem: Problem, question: ResponseSettings | None = None) -> None:
         self.samples = self.failures = self.undefined = 0
-        self._problem, self._response = problem, response
+        self._problem, self._question = problem, question or ResponseSettings()
+        self._response = self._question.response
         self._by_mode: Counter[str] = Counter()
         self._kept = KeptSamples(problem)
         self._history: list[tuple[int, int]] = []  # (samples, failures), at steps of 1 %
@@ -60,17 +64,19 @@ class Counting:
         x = self.draw(chunk)
         outcome = self._problem.outcome(x, chunk.size, self._response)
         # The modes' margins may be in different units, so each is shown by itself.
-        described = {"": outcome.response} | {
+        shown = {"": outcome.response} | {
             mode: outcome.modes[mode][1] for mode in list(outcome.modes)[: pictures.MOST_MARGINS]
         }
         if not self.samples:
-            self._distributions = {key: StreamedDistribution(values) for key, values in described.items()}
+            self._distributions = {
+                key: StreamedDistribution(values, self._question.bounds) for key, values in shown.items()
+            }
         return Part(
             chunk.size,
             np.flatnonzero(outcome.failed),
             int(np.count_nonzero(outcome.undefined)),
             {mode: int(np.count_nonzero(failed)) for mode, (failed, _) in outcome.modes.items()},
-            {key: self._distributions[key].tally(values) for key, values in described.items()},
+            {key: self._distributions[key].tally(values) for key, values in shown.items()},
             self._kept.select(x, outcome),
         )
 
@@ -91,22 +97,31 @@ class Counting:
         return binomial_cov(self.gain() * self.failures, self.gain() * self.samples)
 
     def result(self, seed: int, warnings: list[Notice]) -> Result:
+        distribution = self._distributions[""]
+        result = Result(warnings=(*warnings, *self._undefined_response()), evaluations=self.samples, seed=seed)
+        if self._problem.modes:
+            result = self._with_pf(result)
+        if not distribution.count:
+            return replace(result, failed=not self._problem.modes)
+        if self._by_mode and not self._question.specific:  # the modes' margins may be in different units
+            return replace(result, response=distribution.statistics())
+        return described(result, self._problem, self._question, distribution, leads=self._question.specific)
+
+    def _with_pf(self, result: Result) -> Result:
         estimate = self._estimate(self.failures, self.gain())
         modes = {mode: self._estimate(failures, 1.0) for mode, failures in self._by_mode.items()}
-        response = self._distributions[""].statistics() if self._distributions[""].count else None
         importance = self._kept.importance(failure_is_rare=estimate["pf"] <= 0.5)
-        return Result(
+        estimates = {"Whole design" if modes else "Failure": estimate} | modes
+        return replace(
+            result,
             **estimate,
-            warnings=(*warnings, *self._warnings(estimate["pf_interval"])),
+            warnings=(*result.warnings, *self._warnings(estimate["pf_interval"])),
             summary=self._summary(importance),
-            evaluations=self.samples,
-            seed=seed,
             importance=importance,
             modes=modes or None,
-            response=response,
             details={"failures": self.failures},
             figures=sampled_figures(estimate["pf"], estimate["pf_interval"], f"{count(self.samples)} samples"),
-            tables=self._tables({"Whole design" if modes else "Failure": estimate} | modes, response, importance),
+            tables=(estimates_table(estimates), *importance_table(importance)),
             plots=self._plots(importance),
         )
 
@@ -132,10 +147,12 @@ class Counting:
         if self.undefined:
             share = self.undefined / self.samples
             warnings.append(undefined_warning(self._problem, share, self._kept.undefined, "They count as failures."))
-        if self._response and (lost := 1 - self._distributions[""].count / self.samples):
-            message = f"{self._response} has no finite value in {percent(lost, 2)} of the samples."
-            warnings.append(Notice("undefined", f"{message} Its distribution leaves them out."))
         return warnings
+
+    def _undefined_response(self) -> list[Notice]:
+        lost = 1 - self._distributions[""].count / self.samples
+        message = f"{self._response} has no finite value in {percent(lost, 2)} of the samples."
+        return [Notice("undefined", f"{message} Its distribution leaves them out.")] if self._response and lost else []
 
     def _summary(self, importance: dict[str, float] | None) -> str:
         counted = f"{count(self.failures)} of {count(self.samples)} samples failed."
@@ -163,33 +180,10 @@ class Counting:
         return (*plots, *pictures.input_densities(problem, importance, design_point))
 
     def _densities(self) -> list[Plot]:
-        """First the response, or else the margin of the likeliest mode."""
-        keys = [""] * bool(self._response or not self._by_mode) + [mode for mode, _ in self._by_mode.most_common()]
+        """Of the modes' margins, the likeliest first."""
         plots: list[Plot] = []
-        for key in keys:
-            if (distribution := self._distributions.get(key)) and distribution.count:
-                response = None if key else self._response
-                label = response or (self._problem.for_mode(key) if key else self._problem).margin_label()
-                density = pictures.response_density(label, distribution, None if response else key)
+        for mode, _ in self._by_mode.most_common():
+            if (distribution := self._distributions.get(mode)) and distribution.count:
+                density = pictures.margin_density(self._problem.for_mode(mode).margin_label(), distribution, mode)
                 plots.append(replace(density, overview=not plots))
-                plots += [] if key else [pictures.distribution_function(density.x_label, distribution)]
         return plots
-
-    def _tables(
-        self, estimates: dict[str, Any], response: dict[str, Any] | None, importance: dict[str, float] | None
-    ) -> tuple[Table, ...]:
-        tables = [estimates_table(estimates), *importance_table(importance)]
-        if response and (self._response or not self._by_mode):
-            tables.append(_response_table(self._response or self._problem.margin_label(), response))
-        return tuple(tables)
-
-
-def _response_table(label: str, response: dict[str, Any]) -> Table:
-    rows = [
-        ("Mean", number(response["mean"])),
-        ("Standard deviation", number(response["std"], 3)),
-        ("Skewness", number(round(response["skewness"], 2))),
-        ("Kurtosis (3 for a normal)", number(response["kurtosis"], 3)),
-        *[(f"{percent(float(p))} quantile", number(value, 3)) for p, value in response["quantiles"].items()],
-    ]
-    return Table(f"Distribution of {label}", ("Statistic", "Value"), tuple(rows))

@@ -29,10 +29,11 @@ _NUMBERS_PER_CHUNK = 2_000_000
 T = TypeVar("T")
 
 
-class SeededSettings(Settings):
-    seed: int | None = setting(
-        None, "Seed", "The same seed gives the same result on any number of threads.", empty="new for each run", ge=0
-    )
+class SeedSettings(Settings):
+    seed: int | None = setting(None, "Seed", "The same seed gives the same result.", empty="new for each run", ge=0)
+
+
+class SeededSettings(SeedSettings):
     threads: int | None = setting(None, "Threads", "How many cores to use.", empty="all cores", ge=1, le=256)
 
 
@@ -94,7 +95,7 @@ class Estimator(Protocol[T]):
     def result(self, seed: int, warnings: list[Notice]) -> Result: ...
 
 
-def seed_for(settings: SeededSettings) -> int:
+def seed_for(settings: SeedSettings) -> int:
     return secrets.randbelow(10**6) if settings.seed is None else settings.seed
 
 

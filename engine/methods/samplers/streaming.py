@@ -1,13 +1,14 @@
 """The distribution of a response, gathered chunk by chunk in constant memory."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from ...arrays import Array
+from ..distributions.distribution import QUANTILES, Distribution, Moments
 
-QUANTILES = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 _MOST_ATOMS = 60
 
 
@@ -18,10 +19,11 @@ class Tally(NamedTuple):
     highest: float
 
 
-class StreamedDistribution:
+class StreamedDistribution(Distribution):
     """Counts values below fixed edges. These are placed by a pilot sample, so they suit any shape and scale."""
 
-    def __init__(self, pilot: Array) -> None:
+    def __init__(self, pilot: Array, marks: Sequence[float] = ()) -> None:
+        """The counts on both sides of each of the `marks` are exact."""
         pilot = np.sort(pilot[np.isfinite(pilot)])
         pilot = pilot if len(pilot) else np.zeros(1)
         self._whole = len(np.unique(pilot)) > 2 and bool(np.all(pilot == np.round(pilot)))
@@ -33,10 +35,16 @@ class StreamedDistribution:
         beyond = self._scale * np.expm1(np.linspace(0, 4, 100)[1:] ** 2)
         # A value that repeats has a probability of its own, and an edge just below it keeps the step sharp.
         self._atoms = np.intersect1d(pilot[1:][np.diff(pilot) == 0], inner)
-        steps = np.nextafter(self._atoms, -np.inf)
+        steps = np.concatenate([np.nextafter([*self._atoms, *marks], -np.inf), marks])
         edges = np.unique(np.concatenate([inner, even, steps, pilot[0] - beyond, pilot[-1] + beyond]))
         self._edges = edges[np.isfinite(edges)]
         self._total = Tally(np.zeros(len(self._edges), dtype=np.int64), np.zeros(5), np.inf, -np.inf)
+
+    @classmethod
+    def of(cls, values: Array, marks: Sequence[float] = ()) -> "StreamedDistribution":
+        distribution = cls(values[:4096], marks)
+        distribution.add(distribution.tally(values))
+        return distribution
 
     def tally(self, values: Array) -> Tally:
         """Sum up one chunk, on any thread. Values that are not finite are left out."""
@@ -63,30 +71,43 @@ class StreamedDistribution:
     def count(self) -> int:
         return int(self._total.power_sums[0])
 
-    def statistics(self) -> dict[str, Any]:
-        """The four moments, the extremes, and the quantiles that have enough samples beyond them."""
+    @property
+    def samples(self) -> int:
+        return self.count
+
+    def moments(self) -> Moments:
         _, m1, m2, m3, m4 = self._total.power_sums / self.count
         variance = max(m2 - m1**2, 0.0) if self._total.highest > self._total.lowest else np.float64(0)
         shaped = variance or np.nan
-        supported = [p for p in QUANTILES if min(p, 1 - p) * self.count >= 10]
-        return {
-            "mean": float(self._centre + self._scale * m1),
-            "std": float(self._scale * np.sqrt(variance * self.count / max(self.count - 1, 1))),
-            "skewness": float((m3 - 3 * m1 * m2 + 2 * m1**3) / shaped**1.5),
-            "kurtosis": float((m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / shaped**2),
-            "min": float(self._total.lowest),
-            "max": float(self._total.highest),
-            "quantiles": {str(p): float(self.quantile(p)) for p in supported},
-        }
+        return Moments(
+            float(self._centre + self._scale * m1),
+            float(self._scale * np.sqrt(variance * self.count / max(self.count - 1, 1))),
+            float((m3 - 3 * m1 * m2 + 2 * m1**3) / shaped**1.5),
+            float((m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / shaped**2),
+        )
 
-    def distribution_function(self) -> tuple[Array, Array]:
+    def extremes(self) -> dict[str, float]:
+        return {"min": float(self._total.lowest), "max": float(self._total.highest)}
+
+    def probabilities(self) -> list[float]:
+        """Those that have enough samples beyond them."""
+        return [p for p in QUANTILES if min(p, 1 - p) * self.count >= 10]
+
+    def tails(self, y: Array) -> tuple[Array, Array]:
+        below = np.interp(y, *self._steps())
+        return below, 1 - below
+
+    def quantiles(self, probabilities: Sequence[float]) -> Array:
+        return np.array([self.quantile(p) for p in probabilities])
+
+    def _steps(self) -> tuple[Array, Array]:
         lowest, highest = self._total.lowest, self._total.highest
         inside = (self._edges >= lowest) & (self._edges < highest)
         x = np.concatenate([[np.nextafter(lowest, -np.inf)], self._edges[inside], [highest]])
         return x, np.concatenate([[0], self._total.at_or_below[inside] / self.count, [1]])
 
     def quantile(self, probability: float) -> float:
-        x, below = self.distribution_function()
+        x, below = self._steps()
         after = int(below.searchsorted(probability))
         if np.nextafter(x[after - 1], np.inf) == x[after]:  # a step
             return float(x[after])
@@ -99,15 +120,5 @@ class StreamedDistribution:
         shares = (self._total.at_or_below[at] - self._total.at_or_below[at - 1]) / self.count
         return (self._atoms, shares) if len(at) <= _MOST_ATOMS and shares.sum() > 0.99 else None
 
-    def histogram(self, reaching: float | None = None) -> tuple[Array, Array]:
-        """The density on even bins over the bulk, and out to `reaching` where that is near enough."""
-        low, high = self.quantile(0.0005), self.quantile(0.9995)
-        middle = self.quantile(0.9) - self.quantile(0.1)
-        if middle > 0:  # a heavy tail would squeeze the rest into one bin
-            low, high = max(low, self.quantile(0.1) - 3 * middle), min(high, self.quantile(0.9) + 3 * middle)
-        width = high - low or self._scale
-        if reaching is not None and low - 2 * width < reaching < high + 2 * width:
-            low, high = min(low, reaching - 0.1 * width), max(high, reaching + 0.1 * width)
-        bins = int(np.clip(1.2 * self.count ** (1 / 3), 10, 120))
-        edges = np.linspace(low - 0.03 * width, high + 0.03 * width, bins + 1)
-        return (edges[1:] + edges[:-1]) / 2, np.diff(np.interp(edges, *self.distribution_function())) / np.diff(edges)
+    def bins(self) -> int:
+        return int(np.clip(1.2 * self.count ** (1 / 3), 10, 120))

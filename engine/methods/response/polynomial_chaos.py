@@ -1,0 +1,120 @@
+"""Polynomial chaos: the response as a sum of polynomials that are orthonormal to the variables' distributions.
+
+    y ≈ Σ cₖ·Ψₖ(x),  mean = c₀,  variance = Σ cₖ² over k > 0.
+
+The squares of the coefficients, sorted by the variables in their terms, are the Sobol' indices.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from ...arrays import Array
+from ...formula.program import Slot
+from ...model.problem import Problem
+from ...monitor import Watch
+from ...result import Result, Table
+from ...text import count
+from ..method import Method, refuse, setting
+from ..samplers.loop import SeedSettings, seed_for
+from ..surrogates import report
+from ..surrogates.germs import Germs
+from ..surrogates.polynomials import HIGHEST_DEGREE
+from ..surrogates.regression import Fit, basis_size, fits_in_memory, sparse_fit
+from ..surrogates.targets import Runs, targets_for
+
+_MOST_RUNS = 20_000
+_GOOD_ENOUGH = 0.005  # as a share of the standard deviation
+_DOUBLINGS = 4
+_FEWEST_DEGREES = 6  # a variable whose moments do not reach this far gets Hermite polynomials
+
+
+class ChaosSettings(SeedSettings, report.SurrogateSettings):
+    samples: int | None = setting(
+        None, "Model runs", "How often the true model is run.", empty="doubled until the fit is good", ge=5
+    )
+    degree: int | None = setting(
+        None, "Highest degree", "Every degree up to this is tried.", empty="while it helps", ge=1, le=HIGHEST_DEGREE
+    )
+
+    def sizes(self, axes: int) -> list[int]:
+        first = 2 ** int(np.ceil(np.log2(max(32, 4 * axes))))
+        return [self.samples] if self.samples else [n for k in range(_DOUBLINGS + 1) if (n := first * 2**k) <= 4096]
+
+    def check_against(self, problem: Problem) -> None:
+        super().check_against(problem)
+        axes = len(problem.coordinates_of(*targets_for(problem, self.response)))
+        runs, degree = max(self.sizes(axes), default=4 * axes), self.degree or 1
+        if runs > _MOST_RUNS:
+            message = f"A fit to {count(runs)} runs is too large: the limit is {count(_MOST_RUNS)}."
+            refuse(f"{message} With so many runs, use Monte Carlo.", "samples")
+        if not fits_in_memory(size := basis_size(axes, degree, degree), runs):
+            refuse(
+                f"A basis of degree {degree} in {axes} variables has {count(size)} terms, which is too large for "
+                f"{count(runs)} runs. Leave the degree open, or use dimension reduction or Monte Carlo.",
+                "degree" if self.degree else "samples",
+            )
+
+
+@report.may_fail
+def run(problem: Problem, settings: ChaosSettings, watch: Watch) -> Result:
+    seed, targets, runs = seed_for(settings), targets_for(problem, settings.response), Runs(problem, watch)
+    germs = Germs(problem, targets, settings.degree or _FEWEST_DEGREES)
+    sizes = settings.sizes(len(germs.rows))
+    scores, values = _design(len(germs.rows), sizes[-1], seed), np.empty((len(targets), 0))
+    for size in sizes:
+        values = np.hstack([values, runs.at(germs.standard(scores[:, values.shape[1] : size]), targets)])
+        x = germs.from_scores(scores[:, :size])
+        fits = [sparse_fit(germs.bases, x, y, settings.degree, runs.go_on) for y in values]
+        if max(fit.error for fit in fits) <= _GOOD_ENOUGH:
+            break
+    polynomials = {target: fit.polynomial for target, fit in zip(targets, fits, strict=True)}
+    result = _about_the_fits(problem, settings, targets, fits, values[0])
+    result = replace(result, evaluations=runs.count, seed=seed)
+    result, surrogate, moments = report.expansion_report(result, problem, settings, germs, polynomials)
+    distribution = report.sampled_distribution(surrogate, settings, seed, watch, moments)
+    result = report.with_sampled_pf(result, surrogate, seed, watch)
+    errors = [fit.error for fit in fits]
+    return report.finished(result, "The expansion", problem, settings, watch, surrogate, distribution, errors)
+
+
+def _design(axes: int, size: int, seed: int) -> Array:
+    """Scrambled Sobol' points, of which any first part is evenly spread too."""
+    shares = scipy.stats.qmc.Sobol(axes, bits=52, rng=seed).random_base2(int(np.ceil(np.log2(size))))
+    return scipy.special.ndtri(shares[:size].T)
+
+
+def _about_the_fits(
+    problem: Problem, settings: ChaosSettings, targets: list[Slot], fits: list[Fit], first: Array
+) -> Result:
+    direct = targets[0] == problem.slot_of(settings.response)
+    names = [settings.label(problem)] * direct + [f"part {n} of the formulas" for n in range(1, len(fits) + 1 - direct)]
+    degrees = [max(sum(k for _, k in term) for term in fit.polynomial.coefficients) for fit in fits]
+    terms = [len(fit.polynomial.coefficients) for fit in fits]
+    rows = tuple(
+        (name, str(degree), count(size), report.error_text(fit.leave_one_out), report.error_text(fit.error))
+        for name, degree, size, fit in zip(names, degrees, terms, fits, strict=True)
+    )
+    columns = ("Of", "Degree", "Terms", "Leave-one-out error", "Cross-validated error")
+    errors = {
+        "leave_one_out_error": max(fit.leave_one_out for fit in fits),
+        "cross_validated_error": max(fit.error for fit in fits),
+    }
+    name = settings.response or "margin"
+    return Result(
+        summary=f"{count(len(first))} runs gave {count(sum(terms))} terms, up to degree {max(degrees)}.",
+        details={"degree": max(degrees), "terms": sum(terms)} | errors,
+        tables=(Table("The expansion", columns, rows),),
+        plots=(report.predicted_against_true(first, fits[0].predicted, name, "runs, left out in turn"),) * direct,
+    )
+
+
+METHOD = Method(
+    label="Polynomial chaos",
+    questions=("Response",),
+    suits="The distribution and Sobol' indices of a smooth response, from few runs.",
+    settings=ChaosSettings,
+    run=run,
+    needs=report.NEEDS,
+)

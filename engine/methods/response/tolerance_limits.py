@@ -1,0 +1,127 @@
+"""Wilks's tolerance limits: bounds on a share of all outcomes from a few runs, whatever the distribution.
+
+If r of N sorted values are set aside at the ends, the share γ of the distribution lies within the limits that they
+give with the confidence P(Binomial(N, 1 − γ) ≥ r). One limit needs r = 1, and two need r = 2.
+"""
+
+from bisect import bisect_left
+from typing import Literal
+
+import numpy as np
+import scipy
+
+from ...arrays import Array
+from ...model.problem import Problem
+from ...monitor import Watch
+from ...plots import Chart, Curve, Mark
+from ...result import Figure, Notice, Result, Table
+from ...text import count, number, percent
+from ..distributions.description import GROUP, ChosenResponse
+from ..distributions.limits import Limits, limits_of
+from ..method import Method, a_formula, refuse, setting, uncertainty
+from ..samplers.loop import SeedSettings, growing_sizes, seed_for
+
+_MOST_RUNS = 10_000_000
+
+
+class ToleranceSettings(SeedSettings, ChosenResponse):
+    coverage: float = setting(
+        0.95, "Coverage", "The share of all outcomes that lies within the limits.", kind="percent", gt=0, lt=1
+    )
+    confidence: float = setting(0.95, "Confidence", "How sure that statement is.", kind="percent", gt=0, lt=1)
+    sides: Literal["both", "upper", "lower"] = setting("both", "Limits", "Which limits to give.", asked=True)
+    samples: int | None = setting(
+        None, "Runs", "More than the fewest give tighter limits.", empty="the fewest that do", ge=1, le=_MOST_RUNS
+    )
+
+    @property
+    def ends(self) -> int:
+        return 1 + (self.sides == "both")
+
+    def reached(self, runs: int, rank: int) -> float:
+        """The confidence of limits that are the `rank`th values from the ends."""
+        aside = rank * self.ends
+        return float(scipy.special.betainc(aside, runs - aside + 1, 1 - self.coverage)) if runs >= aside else 0.0
+
+    def fewest(self) -> int:
+        return bisect_left(range(10**18), True, key=lambda runs: self.reached(runs, 1) >= self.confidence)
+
+    def in_brief(self) -> str:
+        return f"Covers {percent(self.coverage, 8)} at {percent(self.confidence, 8)} confidence."
+
+    def check_against(self, problem: Problem) -> None:
+        super().check_against(problem)
+        needs = f"This coverage and confidence need {count(fewest := self.fewest())} runs"
+        if fewest > _MOST_RUNS:
+            refuse(f"{needs}, which is too large. For so rare an outcome, use Automatic.", "coverage")
+        if self.samples and self.samples < fewest:
+            refuse(f"{needs}, and the settings allow {count(self.samples)}.", "samples")
+
+
+def run(problem: Problem, settings: ToleranceSettings, watch: Watch) -> Result:
+    runs, seed, label = settings.samples or settings.fewest(), seed_for(settings), settings.label(problem)
+    generator, parts = np.random.default_rng(seed), list[Array]()
+    for size in growing_sizes(problem.width, runs):
+        if watch.stopped:
+            return Result(failed=True, warnings=(Notice("stopped", "Stopped before there were enough runs."),))
+        parts.append(problem.outcome(problem.joint.draw(generator, size), size, settings.response).response)
+        watch.report(sum(map(len, parts)) / runs)
+    values = np.sort(np.concatenate(parts))
+    if lost := int((~np.isfinite(values)).sum()):
+        message = f"There is no finite value of {label} in {count(lost)} of the {count(runs)} runs, and so no limits."
+        return Result(failed=True, warnings=(Notice("undefined", message),), evaluations=runs, seed=seed)
+    rank = bisect_left(range(1, runs + 2), True, key=lambda rank: settings.reached(runs, rank) < settings.confidence)
+    found = {"lower": float(values[rank - 1]), "upper": float(values[-rank])}
+    found = found if settings.sides == "both" else {settings.sides: found[settings.sides]}
+    digits = int(np.clip(3.5 + np.log10(abs(values).max() / (np.ptp(values) or np.inf) + 0.5), 3, 9))
+    shown = [number(value, digits) for value in found.values()]
+    where = {"both": "between {} and {}", "upper": "below {}", "lower": "above {}"}[settings.sides].format(*shown)
+    limits = limits_of(problem, problem.slot_of(settings.response), values.mean(), values.std() or 1.0)
+    reached = settings.reached(runs, rank)
+    rows = (("Runs", count(runs)), ("Rank from the end", count(rank)), ("Confidence reached", percent(reached, 5)))
+    return Result(
+        summary=f"With {percent(settings.confidence, 8)} confidence, {label} lies {where} in at least "
+        f"{percent(settings.coverage, 8)} of all outcomes.{_against_failure(found, limits)}",
+        evaluations=runs,
+        seed=seed,
+        details={"tolerance_limits": found | {"rank": rank, "confidence": reached}},
+        figures=tuple(
+            Figure(f"{side.capitalize()} limit of {label}", text, f"from {count(runs)} runs")
+            for side, text in zip(found, shown, strict=True)
+        ),
+        tables=(Table("Wilks's formula", ("Quantity", "Value"), rows),),
+        plots=(_chart(settings.response or "Margin", values, found, limits),),
+    )
+
+
+def _against_failure(found: dict[str, float], limits: Limits) -> str:
+    if not (limits.fixed and limits.failing):
+        return ""
+    low, high = found.get("lower", -np.inf), found.get("upper", np.inf)
+    overlaps = any(start < high and end >= low for start, end in limits.failing)
+    return " That range includes values that fail." if overlaps else " No value in that range fails."
+
+
+def _chart(name: str, values: Array, found: dict[str, float], limits: Limits) -> Chart:
+    shown = np.unique(np.linspace(0, len(values) - 1, 400).round().astype(int))
+    return Chart(
+        title="The runs in order, and their tolerance limits",
+        group=GROUP,
+        overview=True,
+        x_label=name,
+        y_label="Share of the runs",
+        curves=(Curve("Runs", values[shown], (shown + 1) / len(values), markers=True, line=False),),
+        limits=tuple(Mark("failure", value) for value in limits.values if limits.fixed),
+        bounds=tuple(Mark(side, value) for side, value in found.items()),
+    )
+
+
+METHOD = Method(
+    label="Tolerance limits (Wilks)",
+    questions=("Response",),
+    suits="Safe bounds from about a hundred runs.",
+    settings=ToleranceSettings,
+    run=run,
+    needs=(a_formula, uncertainty),
+    gives_pf=False,
+)

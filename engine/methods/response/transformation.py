@@ -1,0 +1,166 @@
+"""The probabilistic transformation method: the exact density of a response from those of its variables.
+
+    f_Y(y) = Σ f_X(x)·|dx/dy|,  over every x that gives y.
+
+With two or three variables, the others are integrated out. See Kadry, Chateauneuf and El-Tawil (2007).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...faults import Fault
+from ...formula.program import Slot
+from ...model.problem import Problem
+from ...monitor import Watch
+from ...result import Notice, Result, Table
+from ...text import listed, number, percent, probability
+from ..distributions.closed_form import derive
+from ..distributions.description import ResponseSettings, described
+from ..distributions.inversion import SPACINGS, Inverted, Stopped
+from ..method import Method, a_formula, continuous_variables, refuse, setting, uncertainty
+from ..reliability import integration
+from ..reliability.integration import MOST_VARIABLES
+from ..samplers.streaming import StreamedDistribution
+
+_SETTLED, _ACCEPTABLE = 1e-6, 0.005  # the relative change of the density from one grid to the next
+_SAMPLES = 100_000
+
+
+class TransformationSettings(ResponseSettings):
+    density_at: list[float] | None = setting(
+        None,
+        "Density at",
+        "Values of the response at which to give the density. Separate them with semicolons.",
+        empty="none",
+        kind="numbers",
+        max_length=200,
+    )
+
+    def check_against(self, problem: Problem) -> None:
+        super().check_against(problem)
+        used = len(problem.coordinates_of(problem.slot_of(self.response)))
+        if not 0 < used <= MOST_VARIABLES:
+            refuse(
+                f"The exact density takes a response of one to {MOST_VARIABLES} uncertain variables, and "
+                f"{self.label(problem)} has {used or 'none'}. Choose another response, or use Monte Carlo."
+            )
+
+
+def run(problem: Problem, settings: TransformationSettings, watch: Watch) -> Result:
+    try:
+        return _run(problem, settings, watch)
+    except Stopped:
+        return Result(failed=True, warnings=(Notice("stopped", "Stopped before the density had been found."),))
+
+
+def _run(problem: Problem, settings: TransformationSettings, watch: Watch) -> Result:
+    slot, label, wanted = problem.slot_of(settings.response), settings.label(problem), settings.density_at or []
+    x = problem.joint.draw(np.random.default_rng(0), _SAMPLES)
+    sampled = StreamedDistribution.of(problem.outcome(x, _SAMPLES, settings.response).response)
+    if not sampled.count:
+        cause = problem.why_undefined(problem.joint.means, settings.response)
+        return Result(failed=True, warnings=(Notice("undefined", f"There is no value, because of {cause}."),))
+    exact, densities, change, spent = _settled(problem, slot, np.array(wanted), watch)
+    derivation = derive(problem, settings.response, exact)
+    result = _with_pf(problem, watch)
+    how = (
+        "inverts in closed form"
+        if derivation.closed
+        else "has no inverse in closed form, so it is inverted numerically"
+    )
+    others = ", and the other variables are integrated out" * (exact.variables > 1)
+    rows = tuple((number(y, 8), number(f, 6 if change < 1e-5 else 3)) for y, f in zip(wanted, densities, strict=True))
+    result = replace(
+        result,
+        warnings=(*result.warnings, *_warnings(label, exact, sampled, change)),
+        summary=f"The response {how}{others}. {result.summary}".strip(),
+        details={
+            "density_formula": derivation.equations[0].text,
+            "inversion": "closed form" if derivation.closed else "numerical",
+            **({"density_at": densities.tolist()} if wanted else {}),
+        },
+        equations=derivation.equations,
+        tables=(Table(f"Density of {label}", ("At", "Density"), rows, 0),) * bool(rows) + result.tables,
+        plots=(),
+    )
+    result = described(result, problem, settings, exact, sampled=None if exact.atoms() else sampled)
+    return replace(result, evaluations=result.evaluations + spent + exact.evaluations, check_evaluations=_SAMPLES)
+
+
+def _settled(problem: Problem, slot: Slot, wanted: Array, watch: Watch) -> tuple[Inverted, Array, float, int]:
+    """The distribution, the density at the wanted values, its last relative change, and the earlier grids' runs."""
+
+    def stopped() -> bool:
+        watch.report(None)
+        return watch.stopped
+
+    coarsest, *finer = SPACINGS[len(problem.coordinates_of(slot))]
+    exact, change, spent = Inverted(problem, slot, coarsest, stopped), 0.0, 0
+    low, high = exact.span()
+    levels, step = np.concatenate([wanted, np.linspace(low, high, 9)[1:-1] + 0.0123 * (high - low)]), (high - low) / 200
+
+    def densities() -> Array:
+        """Directly, and from the distribution function, which converges faster where lines touch a level."""
+        below = exact.tails((levels + step * np.array([[-2], [-1], [1], [2]])).ravel())[0].reshape(4, -1)
+        return np.array([exact.density(levels), np.maximum([1, -8, 8, -1] @ below / (12 * step), 0)])
+
+    found, best = densities(), 0
+    for spacing in finer:
+        spent, exact = spent + exact.evaluations, Inverted(problem, slot, spacing, stopped)
+        earlier, found = found, densities()
+        changes = (abs(found - earlier) / (found + 0.02 * found.max())).max(axis=1)
+        best = int(changes[0] > max(changes[1], 1e-4))
+        if (change := float(np.nan_to_num(changes[best]))) < _SETTLED:
+            break
+    return exact, found[best, : len(wanted)], change, spent
+
+
+def _with_pf(problem: Problem, watch: Watch) -> Result:
+    """The integral of the density over the failing values is that over the failing variables, which is simpler."""
+    if not problem.modes:
+        return Result()
+    if (used := len(problem.used)) > MOST_VARIABLES:
+        return Result(summary=f"There is no Pf here, because the failure condition depends on {used} variables.")
+    result = integration.METHOD.run(problem, integration.IntegrationSettings(), watch.aside())
+    if watch.stopped:
+        raise Stopped
+    tables = tuple(table for table in result.tables if table.title != "Grids")
+    return replace(result, failed=False, summary="", tables=tables)
+
+
+def _warnings(label: str, exact: Inverted, sampled: StreamedDistribution, change: float) -> list[Notice]:
+    warnings = []
+    if exact.defined < 1 - 1e-9:
+        message = f"There is no value of {label} with a probability of {probability(1 - exact.defined, 2)}."
+        warnings.append(Notice("undefined", f"{message} Its distribution leaves that out."))
+    if exact.flat_parts and not exact.atoms():
+        parts = listed([f"{number(y)} ({percent(share)})" for y, share in exact.flat_parts.items()], most=4)
+        warnings.append(Notice("atoms", f"The density leaves out the values that {label} takes exactly: {parts}."))
+    levels = sampled.quantiles([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
+    off = abs(exact.tails(levels)[0] - sampled.tails(levels)[0]).max() > 0.002 + 2.5 / np.sqrt(sampled.count)
+    if off and not exact.flat_parts:
+        warnings.append(Notice("approximation", "The response varies too fast to be inverted. Use Monte Carlo."))
+    elif change > _ACCEPTABLE:
+        message = f"The density has settled only to about {percent(change, 1)}, because the response turns or jumps."
+        warnings.append(Notice("not_converged", message))
+    return warnings
+
+
+def _a_small_response(problem: Problem) -> Fault | None:
+    slots = map(problem.slot_of, (None, *problem.definitions) if problem.modes else problem.definitions)
+    if any(0 < len(problem.coordinates_of(slot)) <= MOST_VARIABLES for slot in slots):
+        return None
+    message = f"The exact density takes a response of one to {MOST_VARIABLES} uncertain variables. Use Monte Carlo."
+    return Fault(message, "analysis")
+
+
+METHOD = Method(
+    label="Exact density",
+    questions=("Response",),
+    suits="The density as a formula, by transformation. For up to three variables.",
+    settings=TransformationSettings,
+    run=run,
+    needs=(a_formula, uncertainty, continuous_variables, _a_small_response),
+)
