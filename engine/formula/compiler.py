@@ -59,7 +59,7 @@ class Compiler:
         factor = self._apply(ARITHMETIC["/"], self.program.literal(1.0), a.factor)
         return Condition(self._apply(ops.NEGATE, a.margin), self._apply(ops.NOT, a.truth), factor)
 
-    def _compare(self, operator: str, a: Slot, b: Slot) -> Condition:
+    def compare(self, operator: str, a: Slot, b: Slot) -> Condition:
         if operator in (">", ">="):
             a, b = b, a
         difference = self._apply(ARITHMETIC["-"], a, b)
@@ -94,7 +94,7 @@ class Compiler:
                 return self._call(node, terms)
             case "chain", operators:
                 pairs = zip(operators.split(), pairwise(self._numbers(node, terms)), strict=True)
-                return reduce(self._both, [self._compare(operator, *pair) for operator, pair in pairs])
+                return reduce(self._both, [self.compare(operator, *pair) for operator, pair in pairs])
             case "unary", "not":
                 return self._opposite(self._condition(node.children[0], terms[0]))
             case "unary", sign:
@@ -190,7 +190,7 @@ class Compiler:
         """A bare expression fails below zero."""
         if isinstance(term, Condition):
             return term
-        return self._compare("<", self._number(node, term), self.program.literal(0.0))
+        return self.compare("<", self._number(node, term), self.program.literal(0.0))
 
 
 def as_fault(

@@ -59,6 +59,15 @@ class Formulas:
         other.definitions, other.sides = {response: slots[-1]} if response else {}, {}
         return other
 
+    def failing_beyond(self, response: str | None, limit: float, above: bool) -> "Formulas":
+        """With one mode: that a response, or the margin, passes a limit."""
+        other = self.with_stand_ins({}, response)
+        value = other.value_of(response) if response else (other.failure or other.never).margin
+        compiler = Compiler((), program=other.program)
+        other.failure = compiler.compare(">" if above else "<", value, other.program.literal(limit))
+        other.modes, other.system_tree, other.left_out = {"beyond": other.failure}, None, []
+        return other
+
     def _compile_definitions(self) -> dict[str, Slot | Condition]:
         lines, trees = self._parse_definitions()
         order, cycle = dependency_order({name: names_in(tree) for name, tree in trees.items()})

@@ -40,9 +40,8 @@ def missing_module(*_):
 )
 def test_a_fault_is_found_also_in_a_method_added_later(monkeypatch, capsys, name, run, words):
     monkeypatch.setattr(self_test, "example_files", lambda: example_files()[:1])
-    for other in set(METHODS) - {"form", "monte_carlo"}:
-        monkeypatch.delitem(METHODS, other)
     monkeypatch.setitem(METHODS, name, replace(METHODS["form"], run=run))
+    monkeypatch.setattr(self_test, "METHODS", {each: METHODS[each] for each in ("form", "monte_carlo", name)})
     assert main(["self-test"]) == 1
     assert any(
         line.startswith("FAILED") and words in line.replace("\xa0", " ")

@@ -215,7 +215,9 @@ def test_a_response_needs_no_failure_condition(method):
 
 def test_limits_in_the_wrong_order_and_a_count_on_its_limit():
     assert "must be below" in refusal(beam(), "monte_carlo", lower=3.0, upper=1.0)
-    result = run(describing("n", n=var("poisson", mean=2)), "monte_carlo", {"response": "y", "lower": 1, "upper": 3})
+    result = run(
+        describing("n*0.1", n=var("poisson", mean=2)), "monte_carlo", {"response": "y", "lower": 0.1, "upper": 0.3}
+    )
     assert result.details["within"]["probability"] == pytest.approx(stats.poisson(2).pmf([1, 2, 3]).sum(), abs=0.003)
 
 
@@ -240,3 +242,21 @@ def test_tolerance_limits_hold_their_confidence_and_tighten_as_the_root_of_the_r
     few, many = (np.array([excess(samples, seed) for seed in range(150)]) for samples in (400, 6400))
     assert 0.84 < np.mean(np.append(few, many) > 0) < 0.97
     assert few.mean() / many.mean() == pytest.approx(4, rel=0.3)
+
+
+@pytest.mark.parametrize("method", ["dimension_reduction", "response_surface"])
+def test_a_wrong_probability_beyond_a_limit_is_caught(method):
+    made = describing("P/(E*h^3)", P=var("gumbel", mean=1, std=0.2), E=lognormal(1, 0.1), h=normal(1, 0.06))
+    assert "limits_off" in codes(response(made, method, upper=3.0, check=True))
+
+
+def test_chaos_does_not_run_wild_in_a_long_tail():
+    result = response(describing("1/x", x=lognormal(1, 0.3)), "polynomial_chaos", seed=1, check=True)
+    assert result.status == "ok"
+    assert (result.response["skewness"], result.response["kurtosis"]) == pytest.approx((0.927, 4.566), rel=0.01)
+
+
+def test_sampling_says_when_one_sample_rules_the_moments():
+    assert codes(run(describing("a/b", a=normal(), b=normal()), "monte_carlo", {"response": "y", "seed": 1})) == [
+        "heavy_tail"
+    ]

@@ -139,3 +139,12 @@ def test_stop():
     monitor = Monitor()
     monitor.stop()
     assert codes(run(beam(), "transformation", {"response": "moment"}, monitor=monitor)) == ["stopped"]
+
+
+def test_a_rare_loss_has_a_mean():
+    assert exact("if(a > 5, 1e6, 0)", a=normal()).response["mean"] == pytest.approx(1e6 * special.ndtr(-5), rel=1e-3)
+
+
+def test_a_node_near_a_pole_is_no_bound():
+    assert exact("ln(x)", x=normal(10, 1)).details["density_formula"].endswith("for all y")
+    assert exact("R/S", R=normal(300, 30), S=normal(200, 30)).details["density_formula"].endswith("for all y")

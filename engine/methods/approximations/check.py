@@ -74,7 +74,7 @@ def _judged(result: Result, label: str, found: Estimate, cause: str) -> Result:
         code = "approximation" if pf > 1e-12 else "unchecked"
         return _warning(
             result,
-            Notice(code, f"A check by sampling found no failure, so it cannot confirm {label}'s Pf. Use Automatic."),
+            Notice(code, f"A check by sampling found no failure, so it cannot confirm this Pf. Use Automatic."),
         )
     low, high = result.pf_interval or (pf, pf)
     blur = np.exp(2 * found.cov)

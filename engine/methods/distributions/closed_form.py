@@ -205,7 +205,8 @@ class _Writer:
                     turns_back = (limit - value) * (value - inner) < 0 and not np.isclose(limit, value, atol=0)
                     value = value if turns_back else limit
                     break
-        if abs(value) > 1e7 * max(usual, abs(np.nanmedian(y))):
+        at_edge = 0 < node < len(t) - 1 and np.isnan(y[node - 1] + y[node + 1])
+        if abs(value) > 1e7 * max(usual, abs(np.nanmedian(y))) or (at_edge and self._exact.diverges_at(node)):
             return float(np.sign(value) * np.inf)
         return 0.0 if abs(value) < 1e-7 * usual else float(f"{value:.10g}")
 
@@ -222,9 +223,10 @@ class _Writer:
             values = np.concatenate([self._problem.values(u, self._slot)[0], exact.y[abs(exact.t) < 8]])
             found.append((np.nanmin(values), np.nanmax(values)))
         (low, high), (lowest, highest) = found
-        slack = 1e-6 * np.ptp(exact.quantiles([0.001, 0.999]))
-        low = lowest if low - lowest <= slack else 0.0 if lowest >= 0 else -np.inf
-        high = highest if highest - high <= slack else 0.0 if highest <= 0 else np.inf
+        bulk = exact.quantiles([0.001, 0.999])
+        slack, far = 1e-6 * np.ptp(bulk), 1e3 * np.ptp(bulk)  # a far end is a pole that a node has come near to
+        low = lowest if low - lowest <= slack and bulk[0] - lowest < far else 0.0 if lowest >= 0 else -np.inf
+        high = highest if highest - high <= slack and highest - bulk[1] < far else 0.0 if highest <= 0 else np.inf
         return tuple(0.0 if abs(end) < slack else float(end) for end in (low, high))  # type: ignore[return-value]
 
     def _density_of(self, entry: Input, at: Expression) -> Expression:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...formula.compiler import Condition
 from ...model.problem import Problem
 from ...plots import Chart, Curve, Density, Mark
 from ...result import Figure, Result, Table
@@ -26,7 +27,10 @@ class ChosenResponse(Settings):
         problem.check_response(self.response)
 
     def label(self, problem: Problem) -> str:
-        return shortened(self.response, 30) if self.response else problem.margin_label()
+        if self.response is None:
+            return problem.margin_label()
+        is_condition = isinstance(problem.formulas.definitions[self.response], Condition)
+        return "the margin of " * is_condition + shortened(self.response, 30)
 
 
 class ResponseSettings(ChosenResponse):
@@ -39,7 +43,9 @@ class ResponseSettings(ChosenResponse):
 
     @property
     def bounds(self) -> list[float]:
-        return [bound for bound in (self.lower, self.upper) if bound is not None]
+        """Each a hair outwards, since a value on a limit is within it, also where 3 × 0.1 rounds to more than 0.3."""
+        given = ((self.lower, -1), (self.upper, 1))
+        return [bound + side * max(1e-14 * abs(bound), 1e-300) for bound, side in given if bound is not None]
 
     @property
     def specific(self) -> bool:
@@ -48,7 +54,7 @@ class ResponseSettings(ChosenResponse):
 
     def check_against(self, problem: Problem) -> None:
         super().check_against(problem)
-        if len(self.bounds) == 2 and self.bounds[0] >= self.bounds[1]:
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             refuse(f"The lower limit ({number(self.lower)}) must be below the upper one ({number(self.upper)}).")
 
 
@@ -67,7 +73,7 @@ def described(
     density, function = _plots(problem, settings, distribution, sampled)
     result = replace(result, response=statistics)
     if settings.bounds:
-        within = _within(settings, distribution)
+        within = within_limits(settings, distribution)
         tables.insert(0, _within_table(label, within))
         summary = f"{_within_sentence(label, within, distribution.samples)} {result.summary}"
         result = replace(result, summary=summary.strip(), details={**result.details, "within": within})
@@ -115,13 +121,19 @@ def _pf_figure(result: Result) -> list[Figure]:
 
 def _moments_table(label: str, statistics: dict[str, Any], digits: int) -> Table:
     def cell(key: str, text: str) -> str:
-        return text if np.isfinite(statistics[key]) else "does not exist"
+        return (
+            "not found by this method"
+            if key not in statistics
+            else text
+            if np.isfinite(statistics[key])
+            else "none: the tail is too heavy"
+        )
 
     rows = (
         ("Mean", cell("mean", number(statistics["mean"], digits + 1))),
         ("Standard deviation", cell("std", number(statistics["std"], min(digits, 4)))),
-        ("Skewness", cell("skewness", fixed(statistics["skewness"], 2))),
-        ("Kurtosis (3 for a normal)", cell("kurtosis", number(statistics["kurtosis"], 3))),
+        ("Skewness", cell("skewness", fixed(statistics.get("skewness", 0), 2))),
+        ("Kurtosis (3 for a normal)", cell("kurtosis", number(statistics.get("kurtosis"), 3))),
     )
     return Table(f"Moments of {label}", ("Moment", "Value"), rows)
 
@@ -131,14 +143,12 @@ def _quantile_table(label: str, statistics: dict[str, Any], digits: int) -> Tabl
     return Table(f"Quantiles of {label}", ("Probability of less", "Value"), rows, text_columns=0)
 
 
-def _within(settings: ResponseSettings, distribution: Distribution) -> dict[str, Any]:
-    """A value exactly on a limit is within it."""
-    lower, upper = settings.lower, settings.upper
-    below = 0.0 if lower is None else float(distribution.tails(np.nextafter([lower], -np.inf))[0][0])
-    above = 0.0 if upper is None else float(distribution.tails(np.array([upper]))[1][0])
+def within_limits(settings: ResponseSettings, distribution: Distribution) -> dict[str, Any]:
+    lower, upper, tails = settings.lower, settings.upper, distribution.tails(np.array(settings.bounds))
+    below, above = 0.0 if lower is None else float(tails[0][0]), 0.0 if upper is None else float(tails[1][-1])
     within = max(0.0, 1 - below - above)
     found: dict[str, Any] = {"lower": lower, "upper": upper, "probability": within, "below": below, "above": above}
-    if samples := distribution.samples:
+    if (samples := distribution.samples) and distribution.is_of_true_model:
         found["interval"] = tuple(map(float, binomial_interval(round(within * samples), samples)))
     return found
 
@@ -151,8 +161,8 @@ def _within_sentence(label: str, within: dict[str, Any], samples: int | None) ->
     if samples and share in (0, 1):
         return f"{_capital(label)} is {where} in {'all' if share else 'none of'} {count(samples)} samples."
     shown = f"1 − {probability(outside, 2)}" if 0 < outside < 1e-6 else probability(share)
-    digits = 4 if samples and np.ptp(within["interval"]) < 0.003 else 3
-    interval = f" (95{SPACE}%: {interval_text(within['interval'], digits)})" if samples else ""
+    digits = 4 if "interval" in within and np.ptp(within["interval"]) < 0.003 else 3
+    interval = f" (95{SPACE}%: {interval_text(within['interval'], digits)})" if "interval" in within else ""
     return f"{_capital(label)} stays {where} with a probability of {shown}{interval}."
 
 

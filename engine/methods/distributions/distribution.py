@@ -12,7 +12,7 @@ QUANTILES = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 
 
 class Moments(NamedTuple):
-    """NaN where one does not exist."""
+    """NaN where one does not exist, or a tail is too heavy to find it."""
 
     mean: float
     std: float
@@ -21,6 +21,8 @@ class Moments(NamedTuple):
 
 
 class Distribution(ABC):
+    is_of_true_model = True
+
     @abstractmethod
     def moments(self) -> Moments: ...
 

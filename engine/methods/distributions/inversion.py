@@ -22,7 +22,7 @@ _ALONG = {1: (FARTHEST, 0.005), 2: (10.0, 0.05), 3: (9.0, 0.2)}  # by the number
 SPACINGS = {1: (1.0,), 2: (0.2, 0.1, 0.05, 0.0125, 0.003), 3: (0.6, 0.4, 0.25, 0.12)}  # of the lines
 _AT_A_TIME = 200_000
 _NUDGE = 1e-4
-_FOR_MOMENTS = 16.0
+_FOR_MOMENTS = 25.0
 
 
 class Stopped(Exception):
@@ -204,15 +204,13 @@ class Inverted(Distribution):
         return 400 if self.variables == 1 else 100
 
     def moments(self) -> Moments:
-        """A moment does not exist if its sum depends on the nodes, as at a pole, or on where the lines end."""
+        """A moment is NaN if its sum depends on the nodes, as at a pole, or on where the lines end."""
         near = abs(self._scan) <= _FOR_MOMENTS
         t, values = self._scan[near], self._even[:, near]
         if self.variables == 1:  # a jump needs finer steps, and one line can afford them
             t = np.linspace(t[0], t[-1], 150_001)
             values = self._at(t, np.zeros(len(t), dtype=int))[None, :]
         weights = np.where(np.isnan(values), 0, self._weights[:, None] * normal_density(t))
-        if atoms := self.atoms():
-            values, weights = np.array(atoms)[:, None, :]
         scale = float(np.ptp(self._rough_quantiles(np.array([-3.0, 3.0])))) or 1.0
         centre = self._rough_quantiles(np.zeros(1))[0]
         values, sums = np.nan_to_num(values - centre) / scale, list[float]()
@@ -224,12 +222,18 @@ class Inverted(Distribution):
                 sizes[:, : len(t) // 100 + 1].sum() + sizes[:, -len(t) // 100 :].sum(),
             )
             exists = spike <= 2 * (t[1] - t[0]) ** 0.75 * sizes.sum() and ends <= 1e-4 * sizes.sum()
-            sums.append(terms.sum() if (exists or atoms) and np.isfinite([*sums, sizes.sum()]).all() else np.nan)
+            sums.append(terms.sum() if exists and np.isfinite([*sums, sizes.sum()]).all() else np.nan)
         m1, m2, m3, m4 = sums
         variance = m2 - m1**2
         third, fourth = m3 - 3 * m1 * m2 + 2 * m1**3, m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
         shape = third / variance**1.5, fourth / variance**2
         return Moments(*map(float, (centre + scale * m1, scale * np.sqrt(variance), *shape)))
+
+    def diverges_at(self, node: int) -> bool:
+        """Of a single variable: whether the response keeps growing towards this node, as ln x does towards zero."""
+        inwards = -1 if np.isnan(self.y[0, node + 1]) else 1
+        y = self._at(self.t[0, node] + inwards * np.array([1e-3, 1e-6, 1e-9]), np.zeros(3, dtype=int))
+        return bool(abs(y[2] - y[1]) > 0.9 * abs(y[1] - y[0]) > 0)
 
     def branches(self) -> list[tuple[int, int]]:
         """Of a single variable, the first and last node of each stretch that only rises or only falls, and matters."""

@@ -60,13 +60,23 @@ class ChaosSettings(SeedSettings, report.SurrogateSettings):
 @report.may_fail
 def run(problem: Problem, settings: ChaosSettings, watch: Watch) -> Result:
     seed, targets, runs = seed_for(settings), targets_for(problem, settings.response), Runs(problem, watch)
-    germs = Germs(problem, targets, settings.degree or _FEWEST_DEGREES)
+    germs = Germs(problem, targets, needed := settings.degree or _FEWEST_DEGREES)
+    # A polynomial of high degree in a long-tailed variable runs wild beyond the runs. In its score it does not.
+    choices = [
+        germs,
+        *[Germs(problem, targets, needed, hermite=True)] * any(basis.long_tailed for basis in germs.bases),
+    ]
     sizes = settings.sizes(len(germs.rows))
     scores, values = _design(len(germs.rows), sizes[-1], seed), np.empty((len(targets), 0))
     for size in sizes:
         values = np.hstack([values, runs.at(germs.standard(scores[:, values.shape[1] : size]), targets)])
-        x = germs.from_scores(scores[:, :size])
-        fits = [sparse_fit(germs.bases, x, y, settings.degree, runs.go_on) for y in values]
+        tried: list[tuple[Germs, list[Fit]]] = []
+        for choice in choices:
+            x = choice.from_scores(scores[:, :size])
+            tried.append((choice, [sparse_fit(choice.bases, x, y, settings.degree, runs.go_on) for y in values]))
+            if max(fit.error for fit in tried[-1][1]) < 1e-9:
+                break
+        germs, fits = min(tried, key=lambda pair: max(fit.error for fit in pair[1]))
         if max(fit.error for fit in fits) <= _GOOD_ENOUGH:
             break
     polynomials = {target: fit.polynomial for target, fit in zip(targets, fits, strict=True)}

@@ -102,15 +102,17 @@ def _settled(problem: Problem, slot: Slot, wanted: Array, watch: Watch) -> tuple
     levels, step = np.concatenate([wanted, np.linspace(low, high, 9)[1:-1] + 0.0123 * (high - low)]), (high - low) / 200
 
     def densities() -> Array:
-        """Directly, and from the distribution function, which converges faster where lines touch a level."""
+        """Directly, and by two differences of the distribution function, which do better where lines touch a level."""
         below = exact.tails((levels + step * np.array([[-2], [-1], [1], [2]])).ravel())[0].reshape(4, -1)
-        return np.array([exact.density(levels), np.maximum([1, -8, 8, -1] @ below / (12 * step), 0)])
+        return np.array([exact.density(levels), *np.maximum([[1, -8, 8, -1], [0, -6, 6, 0]] @ below / (12 * step), 0)])
 
     found, best = densities(), 0
     for spacing in finer:
         spent, exact = spent + exact.evaluations, Inverted(problem, slot, spacing, stopped)
         earlier, found = found, densities()
         changes = (abs(found - earlier) / (found + 0.02 * found.max())).max(axis=1)
+        # Across an edge or a peak, differences settle on a wrong value, but then the two disagree.
+        changes[1] = max(changes[1], (abs(found[1] - found[2]) / (found[1] + 0.02 * found.max()) - 0.003).max())
         best = int(changes[0] > max(changes[1], 1e-4))
         if (change := float(np.nan_to_num(changes[best]))) < _SETTLED:
             break
@@ -135,7 +137,7 @@ def _warnings(label: str, exact: Inverted, sampled: StreamedDistribution, change
     if exact.defined < 1 - 1e-9:
         message = f"There is no value of {label} with a probability of {probability(1 - exact.defined, 2)}."
         warnings.append(Notice("undefined", f"{message} Its distribution leaves that out."))
-    if exact.flat_parts and not exact.atoms():
+    if exact.flat_parts:
         parts = listed([f"{number(y)} ({percent(share)})" for y, share in exact.flat_parts.items()], most=4)
         warnings.append(Notice("atoms", f"The density leaves out the values that {label} takes exactly: {parts}."))
     levels = sampled.quantiles([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])

@@ -103,6 +103,10 @@ class Counting:
             result = self._with_pf(result)
         if not distribution.count:
             return replace(result, failed=not self._problem.modes)
+        if self._question.specific and distribution.ruled_by_one_sample():
+            message = "One sample makes a fifth of the variance, so the moments are unsure and may not exist."
+            heavy = Notice("heavy_tail", f"{message} The quantiles hold.")
+            result = replace(result, warnings=(*result.warnings, heavy))
         if self._by_mode and not self._question.specific:  # the modes' margins may be in different units
             return replace(result, response=distribution.statistics())
         return described(result, self._problem, self._question, distribution, leads=self._question.specific)

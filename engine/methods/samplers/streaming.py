@@ -86,6 +86,11 @@ class StreamedDistribution(Distribution):
             float((m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / shaped**2),
         )
 
+    def ruled_by_one_sample(self) -> bool:
+        mean, std, *_ = self.moments()
+        farthest = max(self._total.highest - mean, mean - self._total.lowest)
+        return self.count >= 1000 and farthest**2 > 0.2 * self.count * std**2
+
     def extremes(self) -> dict[str, float]:
         return {"min": float(self._total.lowest), "max": float(self._total.highest)}
 

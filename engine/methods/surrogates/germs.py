@@ -18,9 +18,12 @@ from .polynomials import Orthonormal
 
 
 class Germs:
-    """`joint` has the coordinates of the problem. `names` and `bases` are those that the targets depend on."""
+    """`joint` has the coordinates of the problem. `names` and `bases` are those that the targets depend on.
 
-    def __init__(self, problem: Problem, targets: Sequence[Slot], degree: int) -> None:
+    With `hermite`, every variable with a long tail is replaced too.
+    """
+
+    def __init__(self, problem: Problem, targets: Sequence[Slot], degree: int, hermite: bool = False) -> None:
         self._dimension, self.rows = problem.dimension, problem.coordinates_of(*targets)
         self.names = [problem.names[row] for row in self.rows]
         self.bases: list[Orthonormal] = []
@@ -32,7 +35,8 @@ class Germs:
             if entry.random or not entry.uncertain
         }
         for name in self.names:
-            if (basis := Orthonormal(inputs[name].at_means)).highest < degree:
+            basis = Orthonormal(inputs[name].at_means)
+            if basis.highest < degree or (hermite and basis.long_tailed):
                 inputs[name] = _standard_normal(inputs[name])
                 basis = Orthonormal(inputs[name].at_means)
             self.bases.append(basis)

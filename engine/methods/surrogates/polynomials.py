@@ -34,6 +34,7 @@ class Orthonormal:
         self.marginal = marginal
         self.centre, self.scale = marginal.moments
         x = (marginal.from_normal(GRID) - self.centre) / self.scale
+        self.long_tailed = max(-x[0], x[-1]) > 1.2 * GRID[-1]  # longer than a normal one
         self._a, self._b = list[float](), [0.0]
         earlier, last = np.zeros_like(x), np.sqrt(GRID_WEIGHTS)  # each times the root of the weights
         for _ in range(HIGHEST_DEGREE + 1):

@@ -17,6 +17,7 @@ from ...plots import Bars, Chart, Curve
 from ...result import Figure, Notice, Result, Table
 from ...text import count, fixed, number, percent, probability
 from ..approximations.check import checked
+from ..distributions.checking import checked_distribution
 from ..distributions.description import ResponseSettings, described
 from ..distributions.distribution import Distribution, Moments
 from ..method import CheckedSettings, a_formula, continuous_variables, refuse, uncertainty
@@ -78,10 +79,17 @@ def may_fail(run: Callable[[Problem, S, Watch], Result]) -> Callable[[Problem, S
 class SampledSurrogate(StreamedDistribution):
     """Its moments may be known better than the samples know them."""
 
+    is_of_true_model = False
     exact: Moments | None = None
 
     def moments(self) -> Moments:
-        return self.exact or super().moments()
+        """Moments that the samples contradict come from where the polynomial runs wild, beyond all runs."""
+        sampled = super().moments()
+        if self.exact is None or self.exact.std > 1.05 * sampled.std:
+            return sampled
+        if self.exact.kurtosis > 1.5 * sampled.kurtosis:
+            return sampled._replace(mean=self.exact.mean, std=self.exact.std)
+        return self.exact
 
 
 def sampled_distribution(
@@ -217,6 +225,7 @@ def finished(
         cloud = Cloud(problem)
         result = checked(result, label, settings, watch, cloud, usual_cause=cause)
         result, sampled = _validated(result, problem, settings, surrogate, cloud)
+        result = checked_distribution(result, problem, settings, watch, distribution, sampled)
     else:
         result = replace(result, summary=f"{result.summary} It has not been checked.")
         result = replace(result, warnings=(*result.warnings, *_doubts(result, max(own_errors, default=0.0))))

@@ -16,7 +16,7 @@ from ...text import count
 from .polynomials import Polynomial
 
 _KINKS = (FUNCTIONS["min"], FUNCTIONS["max"], FUNCTIONS["abs"])
-_SUMS = (ARITHMETIC["+"], ARITHMETIC["-"], NEGATE)
+_PLAIN = (*[ARITHMETIC[sign] for sign in "+-*/"], NEGATE)
 _NUMBERS_AT_A_TIME = 500_000
 
 
@@ -29,7 +29,7 @@ def smooth_pieces(problem: Problem, slot: Slot) -> list[Slot]:
     """No polynomial follows the kink of an 'or', a min or an abs, so the values that go into those are fitted."""
     program, kinked = problem.program, set[Slot]()
     for each in program.steps_to(slot):
-        if each.operation in _KINKS or (each.operation in _SUMS and not kinked.isdisjoint(each.arguments)):
+        if each.operation in _KINKS or (each.operation in _PLAIN and not kinked.isdisjoint(each.arguments)):
             kinked.add(each.slot)
     pieces, pending = [], [slot]
     for piece in pending:
