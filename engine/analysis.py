@@ -12,11 +12,13 @@ from threadpoolctl import ThreadpoolController
 from .faults import InputError
 from .methods.method import Settings
 from .methods.registry import DEFAULT_METHOD, METHODS, find_method
+from .methods.structure_report import with_structure
 from .methods.verdict import judge
 from .model.problem import Problem, compile_project
 from .model.project import Analysis, Project
 from .monitor import Monitor, Watch
 from .result import Result
+from .structure.fields import by_variable
 
 
 class Task(NamedTuple):
@@ -76,11 +78,13 @@ def perform(task: Task, monitor: Monitor) -> Result:
     with load_numerics().limit(limits=1), np.errstate(all="ignore"):
         watch = Watch(monitor)
         result = METHODS[task.method].run(task.problem, task.settings, watch)
+        result = with_structure(result, task.problem)
     if (result.pf or 0) > 0.5:
         result = replace(
             result, summary=f"{result.summary} Failure is likelier than not: is the condition the right way round?"
         )
-    result = replace(result, warnings=(*result.warnings, *task.problem.notices))
+    importance = result.importance and by_variable(result.importance)
+    result = replace(result, warnings=(*result.warnings, *task.problem.notices), importance=importance)
     verdict = judge(result, task.problem.project.target_beta)
     return replace(result, method=task.method, seconds=watch.seconds, verdict=verdict)
 
@@ -88,6 +92,6 @@ def perform(task: Task, monitor: Monitor) -> Result:
 @cache
 def load_numerics() -> ThreadpoolController:
     """SciPy's slow parts load on first use. This loads them now, and finds the BLAS libraries that they bring."""
-    for module in ("special", "linalg", "optimize", "stats"):
+    for module in ("special", "linalg", "optimize", "stats", "sparse.linalg", "sparse.csgraph"):
         importlib.import_module(f"scipy.{module}")
     return ThreadpoolController()

@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from .faults import InputError
 from .formula.words import defined_name, objection_to_name, renamed
-from .model.formulas import mode_names
+from .model.formulas import mode_names, response_names
 from .model.parameters import given_parameters
 from .model.project import Correlation, LimitState, Project, Variable
+from .structure_edits import renamed_in_formulas
 from .variable_edits import with_parameter
 
 T = TypeVar("T")
@@ -32,16 +33,14 @@ def rename_variable(project: Project, index: int, new: str) -> Project:
     old, names = project.variables[index].name, [variable.name for variable in project.variables]
     if old == new:
         return project
-    taken = {*names, *map(defined_name, project.definitions)}
+    taken = {*names, *response_names(project)}
     project = with_variable(project, index, project.variables[index].replace(name=new))
     if objection_to_name(old) or names.count(old) > 1 or old in map(defined_name, project.definitions):
         return project  # the formulas cannot have meant this variable alone
     _check_new_name(old, new, taken)
-    return project.replace(
+    return renamed_in_formulas(project, old, new).replace(
         variables=[_renamed_in_parameters(variable, old, new) for variable in project.variables],
         correlations=[c.replace(between=[new if n == old else n for n in c.between]) for c in project.correlations],
-        definitions=[renamed(line, old, new) for line in project.definitions],
-        limit_states=[state.replace(fails_when=renamed(state.fails_when, old, new)) for state in project.limit_states],
     )
 
 
@@ -118,7 +117,7 @@ def _check_new_name(old: str, new: str, taken: Collection[str | None]) -> None:
 
 
 def _renamed_in_parameters(variable: Variable, old: str, new: str) -> Variable:
-    for key, entry in given_parameters(variable).items():
+    for key, entry in (given_parameters(variable) | {"correlation_length": variable.correlation_length}).items():
         if isinstance(entry, str):
             variable = with_parameter(variable, key, renamed(entry, old, new))
     return variable

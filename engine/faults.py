@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
-Section = Literal["file", "variables", "correlations", "definitions", "limit_states", "system", "analysis"]
+Section = Literal[
+    "file", "variables", "correlations", "definitions", "limit_states", "system", "analysis",
+    "nodes", "members", "loads", "outputs",
+]  # fmt: skip
+STRUCTURE_SECTIONS: tuple[Section, ...] = ("nodes", "members", "loads", "outputs")
 QUOTE_WIDTH = 100
 
 

@@ -4,9 +4,9 @@ The window imports from the engine's package and from here, and from nowhere els
 to other programs, so they are free to change together with the window.
 """
 
-from . import comparison, edits, plots, self_test, text, variable_edits
+from . import comparison, edits, plots, self_test, structure_edits, text, variable_edits
 from .analysis import load_numerics, make_task, perform, switched
-from .faults import Fault
+from .faults import STRUCTURE_SECTIONS, Fault
 from .files import reason_for, write_atomically
 from .formula.derivatives import derive_arithmetic
 from .formula.operations import FUNCTIONS
@@ -24,6 +24,7 @@ from .model.parameters import given_parameters
 from .model.problem import Problem, compile_project
 from .model.project_file import from_text, to_text
 from .result import Equation, Figure, Table
+from .structure.templates import TEMPLATES, names_taken, with_template
 from .typed_numbers import ambiguity, as_typed, readings
 
 __all__ = [
@@ -32,6 +33,8 @@ __all__ = [
     "FUNCTIONS",
     "LABELS",
     "METHODS",
+    "STRUCTURE_SECTIONS",
+    "TEMPLATES",
     "Equation",
     "Fault",
     "Figure",
@@ -56,6 +59,7 @@ __all__ = [
     "load_numerics",
     "make_task",
     "mode_names",
+    "names_taken",
     "objection_to_name",
     "perform",
     "pf_of",
@@ -65,10 +69,12 @@ __all__ = [
     "response_names",
     "self_test",
     "slice_through",
+    "structure_edits",
     "switched",
     "text",
     "to_text",
     "variable_edits",
+    "with_template",
     "words",
     "write_atomically",
 ]

@@ -16,6 +16,8 @@ from .model.parameters import make_marginal
 from .model.problem import compile_parts
 from .model.project import Project
 from .plots import Density
+from .structure.building import with_fields
+from .structure.sketch import sketch
 from .text import number, value
 
 _LONGEST_WRITTEN_OUT = 700  # characters of MathML; a longer condition keeps the names of its definitions
@@ -26,9 +28,12 @@ class Inspection:
     def __init__(self, project: Project) -> None:
         self.project = project
         with np.errstate(all="ignore"):
-            self._inputs, self._formulas, self.faults, problem = compile_parts(project)
+            self._inputs, self._formulas, self.faults, problem, reading, structure = compile_parts(project)
             self.moments = {name: _moments_before_truncation(entry) for name, entry in self._inputs.items()}
-            self._means = {name: entry.centre for name, entry in self._inputs.items()}
+            self._means = {
+                name: entry.centre for name, entry in (self._inputs | with_fields(self._inputs, structure)).items()
+            }
+        self.drawing = sketch(reading, self.faults) if reading else None
         self.values = self._formulas.values_at(self._means) if self._formulas else {}
         self.obstacles: dict[str, Fault] = {}  # why a method cannot serve this project
         if problem and project.variables:
@@ -55,6 +60,8 @@ class Inspection:
         low, high = central_range(self._inputs, name)
         digits = int(np.clip(2.5 + math.log10(max(abs(low), abs(high)) / (high - low)), 3, 9)) if high > low else 3
         words = f"{name}: 90 % of values lie between {number(low, digits)} and {number(high, digits)}{unit}."
+        if entry.is_field:
+            words += " It is a random field, and varies along the members."
         if entry.variable.truncate:
             words += f" After the cut, the mean is {number(entry.centre, digits)}."
         if entry.characteristic_value is not None:

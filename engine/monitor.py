@@ -35,6 +35,10 @@ class Monitor:
         return self._stop.is_set()
 
 
+class Stopped(Exception):
+    """For work that has nothing to show until it is done."""
+
+
 class Watch:
     """A method's side of a monitor, for one run."""
 
@@ -50,6 +54,12 @@ class Watch:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._start
+
+    def go_on(self) -> None:
+        """Show that the work is alive, and raise Stopped if the user has asked for that."""
+        self.report(None)
+        if self.stopped:
+            raise Stopped
 
     def aside(self) -> "Watch":
         """For a side calculation: it stops with this run, has a clock of its own, and reports nothing."""

@@ -28,6 +28,7 @@ class Curve:
     markers: bool = False
     line: bool = True
     tone: Literal["model", "failure", "neutral"] = "model"
+    faint: bool = False  # one of many that are alike; only the first of them needs a label
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,57 @@ class Plane(Plot):
     samples: Array
     failed: Array  # for each sample
     path: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """`row`, here and below, is the row in the structure's table."""
+
+    row: int
+    name: str
+    point: Array
+    held: tuple[str, ...]
+    free: str | None  # the direction in which it makes a mechanism
+    wrong: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    row: int
+    name: str
+    ends: Array
+    is_beam: bool
+    hinges: tuple[str, ...]
+    wrong: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Arrow:
+    row: int
+    label: str
+    points: Array  # one, or the two ends of a member
+    axis: Array | None  # None for a moment
+    negative: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    label: str
+    moved: Array  # by line, evenly spaced station and axis
+    failing: bool = False
+    covariance: Array | None = None  # of each of those displacements
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Drawing(Plot):
+    """A structure in two or three dimensions, with deformed shapes or with a value along each line."""
+
+    joints: tuple[Joint, ...]
+    lines: tuple[Line, ...]
+    arrows: tuple[Arrow, ...]
+    shapes: tuple[Shape, ...] = ()
+    values: Array | None = None  # by line and station
+    diagram: bool = False  # lay the values off from the lines, rather than colour the lines
 
 
 def _same(a: Any, b: Any) -> bool:

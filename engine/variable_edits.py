@@ -63,7 +63,7 @@ def with_family(variable: Variable, name: str, moments: Moments) -> Variable:
     blank = variable.replace(distribution=name, **_NO_PARAMETERS)
     blank = blank.replace(shift=variable.shift if family.positive else None, observations=None)
     if name == "constant":
-        blank = blank.replace(truncate=None, characteristic=None)
+        blank = blank.replace(truncate=None, characteristic=None, correlation_length=None)
     forms = forms_of(blank)
     # Bounds mean the same in every family; a scale or a shape does not.
     keeps_bounds = {"lower", "upper"} <= known.keys() and ("lower", "upper") in forms

@@ -8,7 +8,16 @@ from ..resources import MANUAL
 from .theme import colours
 from .widgets import named, row
 
-PAGES = ("window.md", "formulas.md", "distributions.md", "methods.md", "response.md", "installing.md", "interfaces.md")
+PAGES = (
+    "window.md",
+    "formulas.md",
+    "distributions.md",
+    "methods.md",
+    "response.md",
+    "structures.md",
+    "installing.md",
+    "interfaces.md",
+)
 
 
 class Manual(QDialog):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QPaintEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QScrollArea, QSplitter
+from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QScrollArea, QSplitter, QStackedWidget
 
 from ..engine import Analysis, InputError, Progress
-from ..engine.frontend import DEFAULT_METHOD, METHODS, comparison, text
+from ..engine.frontend import DEFAULT_METHOD, METHODS, STRUCTURE_SECTIONS, Fault, comparison, text
 from . import theme
 from .crash import CrashReporter
 from .document import Document
@@ -17,6 +17,7 @@ from .editors.question_card import QuestionCard
 from .editors.variables_card import VariablesCard
 from .files import Files, finish_typing
 from .menus import Menus
+from .results.drawing_board import DrawingBoard
 from .results.panel import ResultsPanel
 from .runner import Run, Runner
 from .storage import Storage
@@ -40,6 +41,8 @@ class MainWindow(QMainWindow):
         self.failure = FailureCard(self.document)
         self.question = QuestionCard(self.document)
         self.results = ResultsPanel(self.document, partial(self.files.open, as_copy=True), self.run)
+        self.board = DrawingBoard(self.document, self.variables.structure.open_template, self._show_results)
+        self._right = QStackedWidget()
         self.status, self.time_left = ElidedLabel(role=""), Label(role="muted")
         self.progress = named(QProgressBar(textVisible=False), "Progress")
         self.progress.setFixedWidth(220)
@@ -125,7 +128,9 @@ class MainWindow(QMainWindow):
         scrolling.setWidget(steps)
         self._sides = QSplitter(childrenCollapsible=False, handleWidth=6)
         self._sides.addWidget(holding(column((scrolling, 1), self.question)))
-        self._sides.addWidget(self.results)
+        self._right.addWidget(self.results)
+        self._right.addWidget(self.board)
+        self._sides.addWidget(self._right)
         self._sides.setStretchFactor(0, 2)
         self._sides.setStretchFactor(1, 3)
         self._sides.setSizes([578, 766])
@@ -147,6 +152,11 @@ class MainWindow(QMainWindow):
         self.document.replaced.connect(self.runner.abandon)
         self.document.changed.connect(self._forget_status)
         self.document.replaced.connect(self._forget_status)
+        self.variables.tabs.currentChanged.connect(self._follow_inputs)
+        self.variables.structure.attended.connect(self._follow_inputs)
+        self.document.replaced.connect(self._show_results)
+        self.board.picked.connect(lambda table, row: self.variables.go_to(Fault("", table, row)))
+        self.board.failed.connect(self.files.complain)
         self.files.saved.connect(self._show_saved)
         self.failure.variable_wanted.connect(self.variables.add_variable)
         self.question.run_or_stop.connect(lambda: self.runner.stop() if self.runner.running else self.run())
@@ -160,6 +170,19 @@ class MainWindow(QMainWindow):
         self.runner.refused.connect(self._show_refusal)
         self.runner.crashed.connect(self.results.clear)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self.apply_scheme)
+
+    def _follow_inputs(self) -> None:
+        """A structure is drawn while its tables are in use, and for as long as there is no result to show instead."""
+        editing, has_results = self.variables.shows_structure, self.results.currentWidget() is not self.results.welcome
+        self.board.choose(self.variables.structure.chosen() if editing else ())
+        self.board.back.setVisible(has_results)
+        drawn = editing or (
+            self.document.project.structure and not has_results and self._right.currentWidget() is self.board
+        )
+        self._right.setCurrentWidget(self.board if drawn else self.results)
+
+    def _show_results(self) -> None:
+        self._right.setCurrentWidget(self.results)
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.document.name.replace('[*]', '')}[*] – Betapoint")
@@ -184,6 +207,8 @@ class MainWindow(QMainWindow):
 
     def _show_running(self, running: bool) -> None:
         self.question.show_running(running)
+        if running:
+            self._show_results()
         self.menus.stop.setEnabled(running)
         self.progress.setRange(0, 0)
         self.progress.setVisible(running)
@@ -209,8 +234,10 @@ class MainWindow(QMainWindow):
         fault = error.faults[0]
         self.status.show_text(f"Cannot run yet. {fault.message}")
         cards = {"variables": self.variables, "correlations": self.variables, "analysis": self.question}
+        cards |= dict.fromkeys(STRUCTURE_SECTIONS, self.variables)
         card = cards.get(fault.section, self.failure)
         (card if self.document.project.variables else self.variables).go_to(fault)  # type: ignore[attr-defined]
+        self._follow_inputs()
         self._scrolling.ensureWidgetVisible(self.focusWidget() or card)
 
 

@@ -20,6 +20,7 @@ class Markup(NamedTuple):
     xml: str
     binding: int  # how tightly it holds together; anything that binds tighter must put it in brackets
     leads_with_digit: bool = False
+    signed: bool = False  # a product with a sign before it, which further factors may follow without brackets
 
 
 def markup(tree: Node, definitions: Mapping[str, Markup]) -> Markup:
@@ -70,7 +71,7 @@ def _compose(node: Node, parts: list[Markup]) -> Markup:
         case "unary", "not":
             return Markup(_row(_word("not"), _held(parts[0], _ATOM)), _NOT)
         case "unary", sign:
-            return Markup(_row(_operator(sign), _held(parts[0], _PRODUCT)), _SUM)
+            return Markup(_row(_operator(sign), _held(parts[0], _PRODUCT)), _SUM, signed=True)
     return _binary(node.text, *parts)
 
 
@@ -81,6 +82,8 @@ def _binary(operator: str, a: Markup, b: Markup) -> Markup:
         return Markup(f"<msup>{_held(a, _ATOM)}{b.xml}</msup>", _POWER, a.leads_with_digit)
     if operator == "*":
         between = _operator("·") if b.leads_with_digit else _THIN_SPACE
+        if a.signed:
+            return a._replace(xml=_row(a.xml, between, _held(b, _PRODUCT)))
         return Markup(_row(_held(a, _PRODUCT), between, _held(b, _PRODUCT)), _PRODUCT, a.leads_with_digit)
     if operator in ("and", "or"):
         binding = _AND if operator == "and" else _OR

@@ -15,6 +15,8 @@ class Operation:
     """A smooth operation gives `symbolic`, from the sympy module and its arguments, and SymPy finds its slopes.
 
     Another gives its `slopes`, one for each argument (or None). With neither, it is flat wherever it has a slope.
+    One whose value has several rows gives a `pullback`, from the weight of its value and its arguments to their
+    weights. The value of a `spatial` one has a row for each point of a random field.
     """
 
     compute: Callable[..., Value]
@@ -22,6 +24,8 @@ class Operation:
     slopes: Callable[..., Sequence[Value]] | None = None
     arguments: str = "x"
     meaning: str = ""
+    pullback: Callable[..., Sequence[Value]] | None = None
+    spatial: bool = False
 
 
 def _divide(a: Value, b: Value) -> Value:

@@ -1,7 +1,8 @@
 """Formulas as a list of array operations, which gives values, gradients and the cause of an undefined value."""
 
+import copy
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from .derivatives import slope_of
 from .operations import FUNCTIONS, Operation
 
 Slot = int  # the place of one intermediate value
+StandIn = Callable[["Program"], Slot]  # adds the steps for a value to a new program
 Inputs = Mapping[str, Value]
 
 
@@ -34,6 +36,7 @@ class Program:
     def __init__(self) -> None:
         self.inputs: dict[str, Slot] = {}
         self.literals: dict[Slot, Value] = {}
+        self.spatial: set[Slot] = set()  # values with a row for each point of a random field
         self._steps: dict[Slot, Step] = {}
         self._known: dict[object, Slot] = {}
         self._plans: dict[tuple[Slot, ...], _Plan] = {}
@@ -54,6 +57,8 @@ class Program:
                 return self.literal(operation.compute(*[self.literals[slot] for slot in arguments]))
         slot = self._slot_for((operation, *arguments))
         self._steps.setdefault(slot, Step(slot, operation, tuple(arguments), origin))
+        if operation.spatial or not (operation.pullback or self.spatial.isdisjoint(arguments)):
+            self.spatial.add(slot)
         return slot
 
     def needs(self, *outputs: Slot) -> list[str]:
@@ -79,14 +84,14 @@ class Program:
                 if step.slot not in weights:
                     continue
                 weight, arguments = weights.pop(step.slot), [values[slot] for slot in step.arguments]
-                for slot, slope in self._slopes(step, arguments):
-                    weights[slot] = weights.get(slot, 0.0) + times(weight, slope)
+                for slot, passed in self._pass_back(step, weight, arguments):
+                    weights[slot] = weights.get(slot, 0.0) + passed
         return values[output], {name: weights.get(slot, 0.0) for name, slot in plan.inputs}
 
     def prepare_gradients(self) -> None:
         """Do the symbolic work now rather than in the first gradient."""
         for step in self._steps.values():
-            for position in self._varying(step) if step.operation.symbolic else ():
+            for position in self._varying(step) if step.operation.symbolic and not step.operation.pullback else ():
                 slope_of(step.operation, len(step.arguments), position)
 
     def step(self, slot: Slot) -> Step | None:
@@ -96,9 +101,22 @@ class Program:
     def steps_to(self, *outputs: Slot) -> list[Step]:
         return self._plan(outputs).steps
 
-    def rebuilt(
-        self, outputs: Sequence[Slot], stand_ins: Mapping[Slot, Callable[["Program"], Slot]]
-    ) -> tuple["Program", list[Slot]]:
+    def with_operation(self, slot: Slot, operation: Operation, more: Sequence[str] = ()) -> "Program":
+        """A copy in which one step is done by another operation, with these inputs as further arguments."""
+        other = copy.copy(self)
+        other.inputs, other._known, other._steps, other._plans = (
+            dict(self.inputs),
+            dict(self._known),
+            dict(self._steps),
+            {},
+        )
+        if step := self._steps.get(slot):
+            other._steps[slot] = step._replace(
+                operation=operation, arguments=(*step.arguments, *map(other.input, more))
+            )
+        return other
+
+    def rebuilt(self, outputs: Sequence[Slot], stand_ins: Mapping[Slot, StandIn]) -> tuple["Program", list[Slot]]:
         """A new program for these outputs, in which each stand-in puts its own steps in place of one value."""
         needed, steps = set(outputs), []
         for step in reversed(self._steps.values()):
@@ -121,7 +139,7 @@ class Program:
             arguments = step.arguments
             if step.operation is FUNCTIONS["if"]:
                 truth, margin, if_true, if_false = arguments
-                arguments = (margin, if_true if values[truth] else if_false)
+                arguments = (margin, if_true if np.all(values[truth]) else if_false)
             undefined = [argument for argument in arguments if np.isnan(values[argument]).any()]
             if not undefined:
                 return step.origin
@@ -134,6 +152,14 @@ class Program:
 
     def _varying(self, step: Step) -> list[int]:
         return [position for position, slot in enumerate(step.arguments) if slot not in self.literals]
+
+    def _pass_back(self, step: Step, weight: Value, values: list[Value]) -> Iterator[tuple[Slot, Value]]:
+        if step.operation.pullback:
+            yield from zip(step.arguments, step.operation.pullback(weight, *values), strict=True)
+            return
+        for slot, slope in self._slopes(step, values):
+            passed = times(weight, slope)
+            yield slot, passed.sum(axis=0) if step.slot in self.spatial and slot not in self.spatial else passed
 
     def _slopes(self, step: Step, values: list[Value]) -> list[tuple[Slot, Value]]:
         operation, varying = step.operation, self._varying(step)

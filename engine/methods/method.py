@@ -13,6 +13,8 @@ from ..monitor import Watch
 from ..result import Result
 from ..text import listed, shortened
 
+_QUICK = 5e-5  # seconds an evaluation
+
 
 class Settings(BaseModel):
     """The base of every method's settings. The form in the window and the help in the terminal are made from it."""
@@ -120,6 +122,11 @@ def a_formula(problem: Problem) -> Fault | None:
 def uncertainty(problem: Problem) -> Fault | None:
     message = "Nothing is uncertain. Give a variable a distribution and a standard deviation above zero."
     return None if problem.dimension else Fault(message, "variables", missing=True)
+
+
+def a_quick_model(problem: Problem) -> Fault | None:
+    message = "This method runs the model on a fine grid, and the structure is too large for that. Use Automatic."
+    return Fault(message, "analysis") if problem.cost > _QUICK else None
 
 
 def continuous_variables(problem: Problem) -> Fault | None:

@@ -11,6 +11,7 @@ from ..model.marginals import FARTHEST
 from ..model.problem import Problem
 from ..plots import Bars, Chart, Curve, Density, Mark, Plane, Slice
 from ..result import Result
+from ..structure.fields import by_variable, variable_of
 from ..text import listed, power_of_ten
 from .probability import pf_of
 from .samplers.streaming import StreamedDistribution
@@ -55,17 +56,18 @@ def slice_through(problem: Problem, through: Array, pair: tuple[int, int]) -> Sl
     """The margin over two coordinates. Where both are the same one, the second axis has no effect."""
     reach = max(4.0, float(np.linalg.norm(through[list(set(pair))])) + 1.5)
     # Wide enough for a plot that is three times as wide as it is high, and finest in the middle.
-    across = np.linspace(-1, 1, 141)
-    x, y = reach * (2 * across + 2 * across**5), reach * 1.5 * np.linspace(-1, 1, 91)
+    fineness = np.sqrt(problem.affordable(141 * 91, 0.25, 150) / (141 * 91))
+    across = np.linspace(-1, 1, round(141 * fineness))
+    x, y = reach * (2 * across + 2 * across**5), reach * 1.5 * np.linspace(-1, 1, round(91 * fineness))
     grid = through, pair, np.clip(x, -FARTHEST, FARTHEST), np.clip(y, -FARTHEST, FARTHEST)
-    drawn = problem.modes[:_MOST_CONTOURS] if len(problem.modes) > 1 else ()
+    drawn = problem.modes[:_MOST_CONTOURS] if len(problem.modes) > 1 and fineness == 1 else ()
     with np.errstate(all="ignore"):
         modes = tuple((mode, problem.for_mode(mode).margin_on_grid(*grid)) for mode in drawn)
         return Slice(pair, x, y, problem.margin_on_grid(*grid), modes)
 
 
 def importance_bars(importance: Mapping[str, float], title: str = "What drives the result") -> Bars:
-    ranked = sorted(importance.items(), key=lambda item: -item[1])
+    ranked = sorted(by_variable(importance).items(), key=lambda item: -item[1])
     if len(ranked) > _MOST_BARS:
         rest = ranked[_MOST_BARS - 1 :]
         ranked[_MOST_BARS - 1 :] = [(f"{len(rest)} others", sum(share for _, share in rest))]
@@ -78,6 +80,7 @@ def importance_bars(importance: Mapping[str, float], title: str = "What drives t
 
 def drivers(importance: Mapping[str, float]) -> str:
     """'W and T drive the result.'"""
+    importance = by_variable(importance)
     ranked = sorted(importance, key=lambda name: -importance[name])
     needed = int(np.searchsorted(np.cumsum([importance[name] for name in ranked]), 0.75)) + 1
     if needed > 4:
@@ -117,7 +120,8 @@ def input_densities(
     problem: Problem, importance: Mapping[str, float] | None = None, design_point: Array | None = None
 ) -> list[Density]:
     """The most important first, each with its design value and the tail beyond it."""
-    names = sorted(problem.names, key=lambda name: -(importance or {}).get(name, 0))[:_MOST_DENSITIES]
+    names = [name for name in problem.names if variable_of(name) == name]
+    names = sorted(names, key=lambda name: -(importance or {}).get(name, 0))[:_MOST_DENSITIES]
     if design_point is None:
         return [input_density(problem.joint.inputs, name) for name in names]
     values, medians = problem.point(design_point), problem.point(0 * design_point)

@@ -25,6 +25,7 @@ from .response import (
     tolerance_limits,
     transformation,
 )
+from .stochastic import neumann, perturbation, spectral, weighted_integral
 
 METHODS: dict[str, Method] = {
     "auto": auto.METHOD,
@@ -46,6 +47,10 @@ METHODS: dict[str, Method] = {
     "collocation": collocation.METHOD,
     "response_surface": response_surface.METHOD,
     "tolerance_limits": tolerance_limits.METHOD,
+    "perturbation": perturbation.METHOD,
+    "neumann": neumann.METHOD,
+    "weighted_integral": weighted_integral.METHOD,
+    "spectral": spectral.METHOD,
 }
 DEFAULT_METHOD = "auto"
 

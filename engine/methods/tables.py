@@ -5,6 +5,7 @@ from typing import Any
 
 from ..arrays import Array
 from ..result import Table
+from ..structure.fields import by_variable
 from ..text import fixed, percent, probability
 from .probability import interval_text, sampled_figures
 
@@ -28,7 +29,7 @@ def estimate_cells(estimate: Mapping[str, Any]) -> tuple[str, str, str, str]:
 
 
 def importance_table(importance: Mapping[str, float] | None) -> list[Table]:
-    rows = tuple((name, f"{fixed(100 * share, 0)} %") for name, share in (importance or {}).items())
+    rows = tuple((name, f"{fixed(100 * share, 0)} %") for name, share in by_variable(importance or {}).items())
     return [Table("Importance", ("Variable", "Share"), rows)] if rows else []
 
 

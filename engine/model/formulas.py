@@ -2,7 +2,7 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -10,14 +10,17 @@ import numpy as np
 
 from ..faults import Fault
 from ..formula.compiler import Compiler, Condition, as_fault
-from ..formula.operations import LESS
-from ..formula.program import Program, Slot
+from ..formula.operations import LESS, Operation
+from ..formula.program import Slot, StandIn
 from ..formula.syntax import FormulaError, Node, fold, is_blank, names_in, parse, parse_definition
 from ..formula.words import defined_name, objection_to_name
 from ..ordering import dependency_order, describe_cycle
-from ..text import shortened
+from ..structure.model import StructureModel, picking
+from ..text import listed, shortened
 from .project import Project
 
+_SOLVING = "the structure"  # no definition can have this name
+_SINGULAR = "the structure (it is singular, or an E, A, I or W is not positive)"
 _MOST_FAULTS = 30  # looking for what each misspelt name meant is slow
 
 
@@ -29,8 +32,13 @@ class Side(NamedTuple):
 class Formulas:
     """Compiles what it can, and lists in `faults` what it cannot."""
 
-    def __init__(self, project: Project) -> None:
-        self._project = project
+    def __init__(self, project: Project, structure: StructureModel | None = None) -> None:
+        """Without its `structure`, the project's outputs count as being at fault."""
+        self._project, self._structure = project, structure
+        self._outputs = output_names(project)
+        self.solution: Slot | None = None  # all the structure's outputs
+        self.structure_arguments: list[Slot] = []
+        self.fields: dict[str, Slot] = {}
         self._variables = dict.fromkeys(variable.name for variable in project.variables)
         self._compiler = Compiler(self._variables)
         self._broken: set[str] = set()  # definitions at fault: what uses them gets no second message
@@ -46,7 +54,7 @@ class Formulas:
         self.failure = self._compile_system()
         self.never = Condition(*map(self.program.literal, (1.0, False, np.nan)))  # stands in for a missing condition
 
-    def with_stand_ins(self, stand_ins: Mapping[Slot, Callable[[Program], Slot]], response: str | None) -> "Formulas":
+    def with_stand_ins(self, stand_ins: Mapping[Slot, StandIn], response: str | None) -> "Formulas":
         """Only the margins and one response, with some values on the way to them found in another way."""
         conditions = [*self.modes.values(), self.failure or self.never]
         kept = [condition.margin for condition in conditions] + ([self.value_of(response)] if response else [])
@@ -56,7 +64,14 @@ class Formulas:
         *modes, failure = [Condition(g, program.apply(LESS, (g, zero), ""), none) for g in slots[: len(conditions)]]
         other.modes = dict(zip(self.modes, modes, strict=True))
         other.failure, other.never = self.failure and failure, failure
+        other.solution, other.structure_arguments, other.fields = None, [], {}
         other.definitions, other.sides = {response: slots[-1]} if response else {}, {}
+        return other
+
+    def with_operation(self, slot: Slot, operation: Operation, more: Sequence[str] = ()) -> "Formulas":
+        """With another operation for one step, such as the structure's. It may take `more` inputs."""
+        other = copy.copy(self)
+        other.program = self.program.with_operation(slot, operation, more)
         return other
 
     def failing_beyond(self, response: str | None, limit: float, above: bool) -> "Formulas":
@@ -70,14 +85,29 @@ class Formulas:
 
     def _compile_definitions(self) -> dict[str, Slot | Condition]:
         lines, trees = self._parse_definitions()
-        order, cycle = dependency_order({name: names_in(tree) for name, tree in trees.items()})
+        needs = {name: names_in(tree) for name, tree in trees.items()}
+        if self._structure:  # it is known not to depend on its own outputs
+            needs |= {_SOLVING: [name for tree in self._structure.trees for name in names_in(tree)]}
+            needs |= {name: [_SOLVING] for name in self._outputs}
+        else:
+            self._broken |= set(self._outputs) - trees.keys() - self._variables.keys()
+        order, cycle = dependency_order(needs)
         if cycle:
             self._broken |= trees.keys() - set(order)
             index = lines[cycle[0]]
             self._blame_line(index, FormulaError(describe_cycle(cycle), trees[cycle[0]].span))
         # A placeholder for each, so that a misspelt name can be matched with a definition further down.
-        self._compiler.named = dict.fromkeys(trees, self.program.literal(0.0))
+        self._compiler.named = dict.fromkeys(needs, self.program.literal(0.0))
+        for name, field in self._structure.fields.items() if self._structure else ():
+            slot = self.program.apply(
+                field.operation, list(map(self.program.input, field.arguments)), f"the field {name}"
+            )
+            self._compiler.named[name] = self.fields[name] = slot
         for name in order:
+            if name not in trees:
+                if name == _SOLVING:
+                    self._solve_structure()
+                continue
             index = lines[name]
             try:
                 if len(self.faults) < _MOST_FAULTS and self._broken.isdisjoint(names_in(trees[name])):
@@ -89,7 +119,30 @@ class Formulas:
                 self._blame_line(index, error)
             self._broken.add(name)
         self.faults.sort(key=lambda fault: fault.index or 0)
-        return {name: self._compiler.named[name] for name in trees if name not in self._broken}
+        named = {
+            name: self._compiler.named[name]
+            for name in (*self._outputs, *trees)
+            if name not in self._broken and name in needs
+        }
+        return {name: term for name, term in named.items() if not self._is_spatial(term)}
+
+    def _is_spatial(self, term: Slot | Condition) -> bool:
+        return (term.margin if isinstance(term, Condition) else term) in self.program.spatial
+
+    def _solve_structure(self) -> None:
+        structure = self._structure
+        assert structure
+        if any(not self._broken.isdisjoint(names_in(tree)) for tree in structure.trees):
+            self._broken.update(self._outputs)
+            return
+        self.structure_arguments = [
+            self._compiler.number(tree, "a formula in the structure") for tree in structure.trees
+        ]
+        self.solution = self.program.apply(structure.operation, self.structure_arguments, _SINGULAR)
+        for row, name in enumerate(self._outputs):
+            self._compiler.named[name] = self.program.apply(
+                picking(row, len(self._outputs)), [self.solution], _SINGULAR
+            )
 
     def _parse_definitions(self) -> tuple[dict[str, int], dict[str, Node]]:
         lines: dict[str, int] = {}
@@ -132,7 +185,7 @@ class Formulas:
                     tree = parse(text)
                     if self._broken.isdisjoint(names_in(tree)):
                         origin = f"the condition {shortened(text.strip())}"
-                        modes[name] = self._compiler.condition(tree, origin)
+                        modes[name] = self._one_valued(self._compiler.condition(tree, origin), tree)
                         if not isinstance(self._compiler.term(tree, origin), Condition):
                             self.bare.add(name)
                         if tree.kind == "chain" and tree.text in ("<", "<=", ">", ">="):
@@ -144,6 +197,13 @@ class Formulas:
                 except FormulaError as error:
                     self.faults.append(as_fault(error, where, text, "limit_states", index, "fails_when"))
         return modes
+
+    def _one_valued(self, condition: Condition, tree: Node) -> Condition:
+        if self._is_spatial(condition):
+            names = listed([name for name in names_in(tree) if self._is_spatial(self._compiler.named.get(name, -1))])
+            message = f"{names} varies along the members, so it has no one value here. Use an output of the structure."
+            raise FormulaError(message, tree.span)
+        return condition
 
     def _compile_system(self) -> Condition | None:
         if not self.modes or len(self.modes) < len(self._project.limit_states):
@@ -180,7 +240,11 @@ class Formulas:
 
 def response_names(project: Project) -> list[str]:
     """What an analysis can describe, also while the project does not compile."""
-    return list(filter(None, map(defined_name, project.definitions)))
+    return [*output_names(project), *filter(None, map(defined_name, project.definitions))]
+
+
+def output_names(project: Project) -> list[str]:
+    return [output.name for output in project.structure.outputs if output.name] if project.structure else []
 
 
 def mode_names(project: Project) -> list[str]:

@@ -63,6 +63,12 @@ class Input:
         self.random = not isinstance(self.at_means, Fixed) or self._scatter_varies(earlier)
         self.uncertain: bool = self.random or self.conditional
         self.discrete = self.random and self.family.discrete
+        self.is_field = self.random and self.variable.correlation_length is not None
+        if self.is_field and self.discrete:
+            raise ParameterError("a discrete variable cannot be a random field.", "correlation_length")
+        if field := next((parent.name for parent in parents if parent.is_field), None):
+            key = next(key for key, slot in self._slots.items() if field in self._program.needs(slot))
+            raise ParameterError(f"{field} is a random field, with no one value to use here.", key)
         if self.discrete:
             self.at_means = tabulated(self.at_means)
 
@@ -88,6 +94,10 @@ class Input:
 
     def marginal(self, x: Values) -> Marginal:
         return make_marginal(self.family, self.variable, self.parameters(x)) if self.conditional else self.at_means
+
+    def marginal_at(self, x: Values) -> Marginal:
+        """Also where a constant that it names is not at its own value."""
+        return make_marginal(self.family, self.variable, self.parameters(x)) if self.parents else self.at_means
 
     def names_a_variable(self, key: str) -> bool:
         return bool(self._program.needs(self._slots[key]))
@@ -174,6 +184,12 @@ class Input:
                 if whole is None or np.isfinite(whole.from_normal(0.0)):
                     raise ParameterError("the truncation leaves no values.", cut[0])
         raise ParameterError("its parameters are too large or too small to compute with.", next(iter(self._slots)))
+
+
+def standard_normal(name: str, index: int) -> Input:
+    made = Input(index, Variable(name=name, distribution="normal", mean=0.0, std=1.0), ())
+    made.settle({})
+    return made
 
 
 def compile_inputs(variables: Sequence[Variable]) -> tuple[dict[str, Input], list[Fault]]:

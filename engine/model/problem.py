@@ -15,6 +15,10 @@ from ..formula.compiler import Condition
 from ..formula.program import Slot
 from ..formula.syntax import fold, walk
 from ..result import Notice
+from ..structure.building import build_structure, formulas_in, with_fields
+from ..structure.fields import variable_of
+from ..structure.model import StructureModel
+from ..structure.reading import Reading, beyond_limits
 from ..text import count, listed, shortened
 from .formulas import Formulas
 from .inputs import Input, compile_inputs
@@ -46,8 +50,10 @@ class Assessment(NamedTuple):
 class Problem:
     """Arrays `u` of standard normal points have a row for each of `names` and a column for each point."""
 
-    def __init__(self, project: Project, joint: Joint, formulas: Formulas) -> None:
-        self.project = project
+    def __init__(
+        self, project: Project, joint: Joint, formulas: Formulas, structure: StructureModel | None = None
+    ) -> None:
+        self.project, self.structure = project, structure
         self.joint = joint
         self.names = joint.names
         self.dimension = len(joint.names)
@@ -99,16 +105,32 @@ class Problem:
         return sorted(self.joint.inputs.values(), key=lambda entry: entry.index)
 
     @property
+    def entered(self) -> list[Input]:
+        """As in the user's table: with each random field in place of its terms."""
+        fields = [field.entry for field in self.structure.fields.values()] if self.structure else []
+        return sorted([e for e in self.variables if variable_of(e.name) == e.name] + fields, key=lambda e: e.index)
+
+    @property
     def notices(self) -> list[Notice]:
         """Warnings about the problem itself, whatever the method."""
         left_out = self.formulas.left_out
         message = f"The combination of modes leaves out {listed(left_out)}, which therefore does not count as failure."
-        return [Notice("mode_left_out", message)] if left_out else []
+        return [Notice("mode_left_out", message)] * bool(left_out) + (self.structure.notices if self.structure else [])
 
     @cached_property
     def width(self) -> int:
         """About how many arrays one evaluation holds at a time."""
-        return sum(entry.uncertain for entry in self.variables) + max(0, self.program.width() - 4) + len(self.modes)
+        own = sum(entry.uncertain for entry in self.variables) + max(0, self.program.width() - 4) + len(self.modes)
+        return own + (self.structure.width if self.structure else 0)
+
+    @property
+    def cost(self) -> float:
+        """About the seconds that a structure adds to one evaluation."""
+        return self.structure.seconds if self.structure else 0.0
+
+    def affordable(self, most: int, seconds: float, least: int) -> int:
+        """How many evaluations a side matter, such as a plot, may take."""
+        return int(np.clip(seconds / self.cost, min(least, most), most)) if self.cost else most
 
     def margin(self, u: Array) -> Array:
         """Positive where safe, and NaN where undefined."""
@@ -149,10 +171,10 @@ class Problem:
         It is for drawing, so it is negative wherever the design fails, also at a margin that is zero or undefined.
         """
         u, failure, columns = list(through), self.condition, []
-        for block in np.array_split(y, min(len(y), 1 + self.program.width() // 500)):
-            u[pair[1]], u[pair[0]] = block[None, :], x[:, None]
+        for block in np.array_split(y, min(len(y), 1 + self.width // 500)):
+            u[pair[1]], u[pair[0]] = np.tile(block, len(x)), np.repeat(x, len(block))
             found = self.program.run(self.joint.physical(u), failure.margin, failure.truth)
-            columns.append([np.broadcast_to(each, (len(x), len(block))) for each in found])
+            columns.append([spread(each, len(x) * len(block)).reshape(len(x), -1) for each in found])
         margin, truth = map(np.hstack, zip(*columns, strict=True))
         size = abs(margin)
         usable = (size > 0) & np.isfinite(size)
@@ -167,7 +189,8 @@ class Problem:
     def margin_by_parameter(self, point: Array) -> dict[str, dict[str, float]]:
         """At a design point, the derivative of the margin by each parameter of each variable."""
         _, gradient = self.program.gradient(self.joint.physical(point[:, None]), self.condition.margin)
-        return self.joint.gradient_in_parameters(point, gradient)
+        slopes = self.joint.gradient_in_parameters(point, gradient)
+        return {name: each for name, each in slopes.items() if variable_of(name) == name}
 
     def point(self, u: Array) -> dict[str, float]:
         """The value of every variable at one standard normal point."""
@@ -246,21 +269,25 @@ class Compilation(NamedTuple):
     formulas: Formulas | None
     faults: list[Fault]
     problem: Problem | None
+    reading: Reading | None = None
+    structure: StructureModel | None = None
 
 
 def compile_parts(project: Project) -> Compilation:
     if fault := _beyond_limits(project):
         return Compilation({}, None, [fault], None)
     inputs, faults = compile_inputs(project.variables)
+    reading, structure, of_structure = build_structure(project, inputs)
     joint = None
     if not faults:
         try:
-            joint = Joint(inputs, project.correlations)
+            joint = Joint(with_fields(inputs, structure), project.correlations)
         except InputError as error:
-            faults.extend(error.faults)
-    formulas = Formulas(project)
-    faults.extend(formulas.faults)
-    return Compilation(inputs, formulas, faults, Problem(project, joint, formulas) if joint and not faults else None)
+            faults.extend(() if of_structure else error.faults)
+    formulas = Formulas(project, structure)
+    faults += [*of_structure, *formulas.faults]
+    problem = Problem(project, joint, formulas, structure) if joint and not faults else None
+    return Compilation(inputs, formulas, faults, problem, reading, structure)
 
 
 def compile_project(project: Project) -> Problem:
@@ -273,8 +300,11 @@ def compile_project(project: Project) -> Problem:
 def _beyond_limits(project: Project) -> Fault | None:
     if len(project.variables) > MAX_VARIABLES:
         return Fault(f"The project is too large: it has more than {MAX_VARIABLES} variables.", "variables")
+    if project.structure and (fault := beyond_limits(project.structure)):
+        return fault
     texts = [*project.definitions, *[state.fails_when for state in project.limit_states], project.system or ""]
     texts += [text for v in project.variables for text in given_parameters(v).values() if isinstance(text, str)]
+    texts += set(formulas_in(project.structure))
     if sum(map(len, texts)) > MAX_CHARACTERS:
         return Fault(f"The formulas are too large: more than {count(MAX_CHARACTERS)} characters.", "definitions")
     return None

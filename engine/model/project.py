@@ -16,7 +16,7 @@ class Record(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed."""
-        return type(self)(**(dict(self) | changes))
+        return self.__class__(**(dict(self) | changes))
 
 
 class Variable(Record):
@@ -43,6 +43,7 @@ class Variable(Record):
     truncate: tuple[Parameter, Parameter] | None = None
     observations: tuple[Number, ...] | None = None
     characteristic: Number | None = None
+    correlation_length: Parameter = None
     unit: StrictStr = ""
     description: StrictStr = ""
 
@@ -59,6 +60,63 @@ class LimitState(Record):
 
     name: StrictStr = ""
     fails_when: StrictStr = ""
+
+
+class Node(Record):
+    """A joint of a structure: two or three coordinates, and the directions in which a support holds it."""
+
+    name: StrictStr = ""
+    at: tuple[Parameter, ...] = ()
+    fixed: tuple[StrictStr, ...] = ()
+
+
+class Member(Record):
+    """A bar or a beam. `start` is "from" in a file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True, serialize_by_alias=True)
+
+    name: StrictStr = ""
+    start: Annotated[StrictStr, Field(alias="from")] = ""
+    to: StrictStr = ""
+    type: StrictStr = ""
+    E: Parameter = None
+    A: Parameter = None
+    I: Parameter = None  # noqa: E741
+    W: Parameter = None
+    hinges: tuple[StrictStr, ...] = ()
+    divisions: StrictInt | None = None
+
+
+class Load(Record):
+    """A force and a moment on a node, or a force per unit length of a member, along the global axes."""
+
+    node: StrictStr | None = None
+    member: StrictStr | None = None
+    x: Parameter = None
+    y: Parameter = None
+    z: Parameter = None
+    rz: Parameter = None
+
+
+class Output(Record):
+    """A name for a displacement, a reaction or a force. Without a place, it is the largest magnitude."""
+
+    name: StrictStr = ""
+    node: StrictStr | None = None
+    member: StrictStr | None = None
+    displacement: StrictStr | None = None
+    reaction: StrictStr | None = None
+    force: StrictStr | None = None
+    at: Parameter = None
+
+
+class Structure(Record):
+    """A truss or a frame."""
+
+    nodes: tuple[Node, ...] = ()
+    members: tuple[Member, ...] = ()
+    loads: tuple[Load, ...] = ()
+    outputs: tuple[Output, ...] = ()
 
 
 class Analysis(Record):
@@ -85,6 +143,7 @@ class Inputs(Record):
     definitions: tuple[StrictStr, ...] = ()
     limit_states: tuple[LimitState, ...] = ()
     system: StrictStr | None = None
+    structure: Structure | None = None
 
     @field_validator("definitions")
     @classmethod

@@ -12,12 +12,26 @@ from pydantic import ValidationError
 from ..faults import Fault, InputError, did_you_mean
 from ..files import reason_for, write_atomically
 from ..text import shortened
-from .project import FORMAT_VERSION, Correlation, LimitState, Project, Record, Variable
+from .project import (
+    FORMAT_VERSION,
+    Correlation,
+    LimitState,
+    Load,
+    Member,
+    Node,
+    Output,
+    Project,
+    Record,
+    Structure,
+    Variable,
+)
 
 MAX_FILE_BYTES = 100_000_000
 _DEEPEST_SETTING = 10
 _RECORDS: dict[str, type[Record]] = {"variables": Variable, "correlations": Correlation, "limit_states": LimitState}
+_RECORDS |= {"nodes": Node, "members": Member, "loads": Load, "outputs": Output}
 _EXPECTED = {
+    "int_type": "a whole number",
     "float_type": "a number",
     "finite_number": "a number that is not too large",
     "string_type": "text in quotes",
@@ -56,13 +70,18 @@ def to_text(project: Project) -> str:
         include={"format", "version", *[key for key in ("title", "notes") if getattr(project, key)]}
     )
     content = head | project.model_dump(exclude_defaults=True)
-    entries = []
+    return _block(content, "") + "\n"
+
+
+def _block(content: dict[str, Any], indent: str) -> str:
+    entries, inner = [], indent + "  "
     for key, value in content.items():
         if isinstance(value, tuple):
-            entries.append(f'  "{key}": [\n' + ",\n".join(f"    {_json(item)}" for item in value) + "\n  ]")
+            text = "[\n" + ",\n".join(f"{inner}  {_json(item)}" for item in value) + f"\n{inner}]"
         else:
-            entries.append(f'  "{key}": {_json(value)}')
-    return "{\n" + ",\n".join(entries) + "\n}\n"
+            text = _block(value, inner) if key == "structure" and value else _json(value)
+        entries.append(f'{inner}"{key}": {text}')
+    return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
 
 
 def from_text(text: str) -> Project:
@@ -159,13 +178,20 @@ def _refuse_constant(word: str) -> None:
 def _explain(error: ValidationError, content: dict[str, Any]) -> list[Fault]:
     messages: dict[tuple[str, str], str] = {}  # a parameter fails twice, as a number and as a formula
     for item in error.errors()[:100]:
-        path, where, known = list(item["loc"]), "", Project.model_fields
+        path, where, known, holder = list(item["loc"]), "", list(Project.model_fields), content
+        if path[0] == "structure" and len(path) > 1:
+            path, where, known, holder = (
+                path[1:],
+                " in the structure",
+                list(Structure.model_fields),
+                content["structure"],
+            )
         if path[0] in _RECORDS and len(path) > 2:
             section, index, *path = path
-            entry = content[str(section)][index]
+            entry = holder[str(section)][index]
             name = f"'{shortened(entry['name'])}'" if isinstance(entry.get("name"), str) else int(index) + 1
             where = f" in {str(section).removesuffix('s').replace('_', ' ')} {name}"
-            known = _RECORDS[str(section)].model_fields
+            known = [field.alias or key for key, field in _RECORDS[str(section)].model_fields.items()]
         key = shortened(str(path[1] if path[0] == "analysis" and len(path) > 1 else path[0]))
         if item["type"] == "extra_forbidden":
             message = f"There is an unknown key '{key}'{where}.{did_you_mean(key, known)}"

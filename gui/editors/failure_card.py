@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy, QToolButton, QWidget
 
 from ...engine import InputError
-from ...engine.frontend import Fault, defined_name, edits, mode_names, text
+from ...engine.frontend import Fault, edits, mode_names, response_names, text
 from ..document import Document
 from ..theme import icon
 from ..typeset import TypesetFormula
@@ -109,7 +109,7 @@ class FailureCard(Card):
         names = mode_names(project.replace(limit_states=modes))
         self._resize_rows(len(modes))
         variables = [variable.name for variable in project.variables]
-        definitions = list(filter(None, map(defined_name, project.definitions)))
+        definitions = response_names(project)
         self.definitions.show_text("\n".join(project.definitions))
         self.definitions.set_names(variables, definitions)
         several = len(modes) > 1

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPalette, QPen
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QObject, QPersistentModelIndex, QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPalette, QPen
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
+    QComboBox,
     QHeaderView,
+    QMenu,
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -34,6 +36,10 @@ class SheetModel(QAbstractTableModel):
     def enter(self, cells: Sequence[Cell]) -> None:
         """Take the cells as if typed, in one undoable step."""
         raise NotImplementedError
+
+    def choices(self, index: Index) -> dict[str, str]:
+        """What a cell offers to pick from, if it does, each with its tooltip."""
+        return {}
 
     def paste(self, row: int, column: int, block: list[list[str]]) -> None:
         self.enter([(row + r, column + c, cell) for r, line in enumerate(block) for c, cell in enumerate(line)])
@@ -88,6 +94,48 @@ class SheetDelegate(QStyledItemDelegate):
         return False
 
 
+class ChoiceDelegate(SheetDelegate):
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if not (choices := self._choices(index)):
+            return super().createEditor(parent, option, index)
+        choice = QComboBox(parent, maxVisibleItems=len(choices))
+        choice.setAccessibleName(index.model().headerData(index.column(), Qt.Orientation.Horizontal))
+        for position, (label, hint) in enumerate(choices.items()):
+            choice.addItem(label)
+            choice.setItemData(position, hint, Role.ToolTipRole)
+        choice.view().setMinimumWidth(choice.sizeHint().width())
+        # Typing also activates an item with each key, and must not end the edit half-way through a word.
+        choice.view().pressed.connect(lambda: choice.setProperty("picked", True))
+        choice.activated.connect(lambda: self._picked(choice))
+        return choice
+
+    def fill(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QComboBox):
+            editor.setCurrentIndex(editor.findText(index.data(Role.EditRole)))
+        else:
+            super().fill(editor, index)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        if index.row() < index.model().rowCount() - 1 and self._choices(index):
+            tip = QPointF(option.rect.right() - 8, option.rect.center().y() + 3)
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(colours().faint), 1.2))
+            painter.drawPolyline([tip + QPointF(-3, -3), tip, tip + QPointF(3, -3)])
+            painter.restore()
+
+    def _picked(self, choice: QComboBox) -> None:
+        if choice.property("picked"):
+            self.commitData.emit(choice)
+            self.closeEditor.emit(choice)
+
+    def _choices(self, index: Index) -> dict[str, str]:
+        model = index.model()
+        assert isinstance(model, SheetModel)
+        return model.choices(index)
+
+
 class Sheet(QTableView):
     def __init__(self, model: SheetModel, name: str, delegate: type[SheetDelegate] = SheetDelegate) -> None:
         super().__init__()
@@ -108,6 +156,7 @@ class Sheet(QTableView):
         rows.setHighlightSections(False)
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         rows.setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.clicked.connect(self._cell_clicked)
 
     def copy(self) -> None:
         chosen = self.selectedIndexes()
@@ -167,6 +216,24 @@ class Sheet(QTableView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._tabbed_from = None
         super().mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Copy\tCtrl+C", self.copy)
+        menu.addAction("Paste\tCtrl+V", self.paste)
+        menu.addSeparator()
+        menu.addActions(self.actions())
+        menu.popup(event.globalPos())
+
+    def _cell_clicked(self, index: QModelIndex) -> None:
+        if index.data() == "Add…" and not index.data(Role.EditRole):
+            self.edit(index)
+        elif self.cells.choices(index) and len(self.selectedIndexes()) == 1:
+            self.edit(index)
+            if isinstance(choice := self.indexWidget(index), QComboBox):
+                choice.setProperty("picked", True)
+                choice.showPopup()
 
     def _go_down(self) -> None:
         """Enter goes down, and back to the column where a run of Tabs began."""

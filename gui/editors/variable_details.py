@@ -36,6 +36,11 @@ _OPTIONS = {
     "truncate_low": ("Cut below", "no", "Truncate: leave out lower values. The parameters are those before the cut."),
     "truncate_high": ("Cut above", "no", "Truncate: leave out higher values. The parameters are those before the cut."),
     "shift": ("Starts at", "0", "Shift: a lower bound other than zero. The mean includes it."),
+    "correlation_length": (
+        "Field length",
+        "no field",
+        "A correlation length makes it a random field: along the members, values are alike over about this distance.",
+    ),
     "characteristic": (
         "Char. fractile",
         "in %",
@@ -80,7 +85,7 @@ class VariableDetails(QWidget):
                 field.setModified(False)
         self._row = row
         variable = self._variable()
-        self._arrange(_keys_for(variable) if variable else [])
+        self._arrange(self._keys_for(variable) if variable else [])
         if variable is None:
             return
         self.form.clear()
@@ -97,6 +102,7 @@ class VariableDetails(QWidget):
         wrong = {fault.key for fault in faults if fault.index == row and not fault.missing}
         shown = {key: entry_text(entry) for key, entry in given.items()}
         shown["characteristic"] = entry_text(variable.characteristic, percent=True)
+        shown["correlation_length"] = entry_text(variable.correlation_length)
         shown["observations"] = "; ".join(map(as_typed, variable.observations or ()))
         for key, field in self.fields.items():
             refused = self._refused.get((variable.name, key))
@@ -106,7 +112,7 @@ class VariableDetails(QWidget):
     def refusal(self) -> tuple[Fault, list[Remedy]] | None:
         """The first text that is waiting to be mended."""
         for row, variable in enumerate(self._document.project.variables):
-            for key in _keys_for(variable) if self._refused else ():
+            for key in self._keys_for(variable) if self._refused else ():
                 if refused := self._refused.get((variable.name, key)):
                     fault = replace(refused[1], section="variables", index=row, key=key)
                     remedies = replacement_remedies(fault, partial(self._enter, row, key))
@@ -134,6 +140,12 @@ class VariableDetails(QWidget):
 
     def _apply(self, row: int, variable: Variable) -> None:
         self._document.edit(edits.with_variable(self._document.project, row, variable), "editing a parameter")
+
+    def _keys_for(self, variable: Variable) -> list[str]:
+        keys = _keys_for(variable)
+        if ("characteristic" in keys and self._document.project.structure) or variable.correlation_length is not None:
+            keys.insert(max(0, len(keys) - 2), "correlation_length")
+        return keys
 
     def _variable(self) -> Variable | None:
         variables = self._document.project.variables

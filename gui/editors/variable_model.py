@@ -54,6 +54,11 @@ class VariableModel(SheetModel):
             return {Role.DisplayRole: "⋮", Role.ToolTipRole: "Drag to reorder"}.get(Role(role))
         return None
 
+    def choices(self, index: Index) -> dict[str, str]:
+        return (
+            {family.label: family.use for family in FAMILIES.values()} if KEYS[index.column()] == "distribution" else {}
+        )
+
     def flags(self, index: Index) -> Qt.ItemFlag:
         key, flags = KEYS[index.column()], Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         variable = self._variable(index.row())

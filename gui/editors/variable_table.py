@@ -1,58 +1,21 @@
 """The variable table."""
 
-from PySide6.QtCore import QModelIndex, QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QAction, QColor, QPainter, QPen, QResizeEvent
-from PySide6.QtWidgets import QComboBox, QMenu, QStyleOptionViewItem, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction, QResizeEvent
 
-from ...engine.frontend import FAMILIES, edits
+from ...engine.frontend import edits
 from ..document import Document
-from ..theme import colours
-from .sheet import Index, Role, Sheet, SheetDelegate
+from .sheet import ChoiceDelegate, Index, Sheet
 from .variable_model import KEYS, VariableModel
 
 _DISTRIBUTION = KEYS.index("distribution")
 _WIDTHS = (4.0, 8.0, 5.6, 5.6, 4.4, 4.2)  # in ems; the description takes the rest
 
 
-class _Delegate(SheetDelegate):
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        if index.column() != _DISTRIBUTION:
-            return super().createEditor(parent, option, index)
-        choice = QComboBox(parent, maxVisibleItems=len(FAMILIES))
-        choice.setAccessibleName("Distribution")
-        for position, family in enumerate(FAMILIES.values()):
-            choice.addItem(family.label)
-            choice.setItemData(position, family.use, Role.ToolTipRole)
-        choice.view().setMinimumWidth(choice.sizeHint().width())
-        # Typing also activates an item with each key, and must not end the edit half-way through a word.
-        choice.view().pressed.connect(lambda: choice.setProperty("picked", True))
-        choice.activated.connect(lambda: self._picked(choice))
-        return choice
-
-    def fill(self, editor: QWidget, index: Index) -> None:
-        if isinstance(editor, QComboBox):
-            editor.setCurrentIndex(editor.findText(index.data(Role.EditRole)))
-        else:
-            super().fill(editor, index)
-
+class _Delegate(ChoiceDelegate):
     def is_highlighted(self, index: Index) -> bool:
         """The row that the preview and the parameters below belong to."""
         return index.row() == self.sheet.currentIndex().row() < index.model().rowCount() - 1
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        super().paint(painter, option, index)
-        if index.column() == _DISTRIBUTION and index.data():
-            tip = QPointF(option.rect.right() - 8, option.rect.center().y() + 3)
-            painter.save()
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(QColor(colours().faint), 1.2))
-            painter.drawPolyline([tip + QPointF(-3, -3), tip, tip + QPointF(3, -3)])
-            painter.restore()
-
-    def _picked(self, choice: QComboBox) -> None:
-        if choice.property("picked"):
-            self.commitData.emit(choice)
-            self.closeEditor.emit(choice)
 
 
 class VariableTable(Sheet):
@@ -68,9 +31,6 @@ class VariableTable(Sheet):
         grips.setFixedWidth(15)
         grips.setSectionsMovable(True)
         grips.sectionMoved.connect(self._row_dragged)
-        self.clicked.connect(self._cell_clicked)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.customContextMenuRequested.connect(self._show_menu)
         for label, keys, slot in (
             ("Move up", "Alt+Up", lambda: self._move(self.currentIndex().row(), self.currentIndex().row() - 1)),
             ("Move down", "Alt+Down", lambda: self._move(self.currentIndex().row(), self.currentIndex().row() + 1)),
@@ -119,15 +79,6 @@ class VariableTable(Sheet):
                 column, round(max(width * em, min(widest + (26 if column == _DISTRIBUTION else 12), 11 * em)))
             )
 
-    def _cell_clicked(self, index: QModelIndex) -> None:
-        if index.column() == 0 and index.row() == self.cells.rowCount() - 1:
-            self.edit(index)
-        elif index.column() == _DISTRIBUTION and len(self.selectedIndexes()) == 1:
-            self.edit(index)
-            if isinstance(choice := self.indexWidget(index), QComboBox):
-                choice.setProperty("picked", True)
-                choice.showPopup()
-
     def _row_dragged(self, _: int, source: int, target: int) -> None:
         grips = self.verticalHeader()
         grips.blockSignals(True)
@@ -145,12 +96,3 @@ class VariableTable(Sheet):
         rows = {index.row() for index in self.selectedIndexes()}
         self._document.edit(edits.remove_variables(self._document.project, rows), "deleting a variable")
         self.go_to(min(*rows, self.cells.rowCount() - 1) if rows else 0)
-
-    def _show_menu(self, position: QPoint) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction("Copy\tCtrl+C", self.copy)
-        menu.addAction("Paste\tCtrl+V", self.paste)
-        menu.addSeparator()
-        menu.addActions(self.actions())
-        menu.popup(self.viewport().mapToGlobal(position))

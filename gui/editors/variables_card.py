@@ -1,17 +1,18 @@
 """Step 1: what is uncertain?"""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
-from ...engine.frontend import FAMILIES, Fault, edits, variable_edits
+from ...engine.frontend import FAMILIES, STRUCTURE_SECTIONS, Fault, edits, variable_edits
 from ..document import Document
 from ..widgets import Card, Label, MessageBar, Remedy, Tabs, Tone, column, holding, row
 from .correlation_table import CorrelationModel
 from .entries import read_entry, replacement_remedies
 from .sheet import Sheet
+from .structure_tables import StructureTables
 from .variable_details import VariableDetails
 from .variable_table import VariableTable
 
@@ -32,11 +33,12 @@ class VariablesCard(Card):
         self._document = document
         self._remark: tuple[str, Tone, list[Remedy]] | None = None  # about the last edit; it outranks the faults
         self._preview: DensityPreview | None = None
-        self.tabs = Tabs("Inputs", ["Variables", "Correlation"])
+        self.tabs = Tabs("Inputs", ["Variables", "Correlation", "Structure"])
         self.table = VariableTable(document)
         self.details = VariableDetails(document)
         self.correlations = Sheet(CorrelationModel(document), "Correlation matrix")
         self.correlations.horizontalHeader().setDefaultSectionSize(64)
+        self.structure = StructureTables(document)
         self.message = MessageBar()
         self.caption = Label(role="muted", wrap=True)
         self._invitation = Label(_FIRST_STEP, "muted", wrap=True)
@@ -50,13 +52,22 @@ class VariablesCard(Card):
         self._pages = QStackedWidget()
         self._pages.addWidget(holding(column((self.table, 1), below, self.caption, spacing=5)))
         self._pages.addWidget(holding(column((self.correlations, 1), Label(_ABOUT_CORRELATION, "muted", wrap=True))))
+        self._pages.addWidget(self.structure)
         self.body.addLayout(row(Label("1  What is uncertain?", "heading"), None, self.tabs))
         self.body.addWidget(self._pages, 1)
         self.body.addWidget(self.message)
 
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(self._show_message)
+        self.structure.tabs.currentChanged.connect(self._show_message)
         self.table.selectionModel().currentRowChanged.connect(self._show_current)
-        for source in (self.table.cells, self.correlations.cells, self.details):
+        source: Any
+        for source in (
+            self.table.cells,
+            self.correlations.cells,
+            self.details,
+            *[t.cells for t in self.structure.tables.values()],
+        ):
             source.remark.connect(self._show_remark)
         document.history.indexChanged.connect(self._forget_stale_remark)
         document.changed.connect(lambda: self.details.show_row(self._row()))
@@ -72,7 +83,15 @@ class VariablesCard(Card):
             self._preview.setFixedHeight(_PREVIEW_HEIGHT)
             self._preview_place.insertWidget(0, self._preview, 1)
 
+    @property
+    def shows_structure(self) -> bool:
+        return self._pages.currentWidget() is self.structure
+
     def go_to(self, fault: Fault) -> None:
+        if fault.section in STRUCTURE_SECTIONS:
+            self.tabs.setCurrentIndex(2)
+            self.structure.go_to(fault)
+            return
         self.tabs.setCurrentIndex(int(fault.section == "correlations"))
         if fault.section == "correlations":
             self.correlations.setFocus()
@@ -127,21 +146,34 @@ class VariablesCard(Card):
 
     def _show_message(self) -> None:
         inspection, current = self._document.inspection, self.table.currentIndex().row()
-        faults = inspection.faults_in("variables", "correlations") if inspection else []
+        faults = inspection.faults_in("variables", "correlations", *STRUCTURE_SECTIONS) if inspection else []
+        if self.shows_structure:
+            current = self.structure.tables[self.structure.current].currentIndex().row()
         if refusal := self.details.refusal():
             self.message.say(refusal[0].message, "bad", refusal[1])
         elif self._remark:
             self.message.say(*self._remark)
         elif faults:
-            fault = min(faults, key=lambda fault: (fault.missing, fault.index != current))
+            fault = min(
+                faults,
+                key=lambda fault: (
+                    fault.missing,
+                    (fault.section in STRUCTURE_SECTIONS) != self.shows_structure,
+                    fault.index != current,
+                ),
+            )
             self.message.say(fault.message, "hint" if fault.missing else "bad", self._remedies(fault))
         else:
             self.message.clear()
+        self.structure.about.setVisible(not self.message.message())
 
     def _remedies(self, fault: Fault) -> list[Remedy]:
         if fault.section == "correlations":
             return [] if fault.index is None else [("Remove it", partial(self._remove_correlation, fault.index))]
         remedies = replacement_remedies(fault, partial(self._retype, fault))
+        elsewhere = not self.shows_structure or fault.section != self.structure.current
+        if fault.section in STRUCTURE_SECTIONS and elsewhere and not fault.unknown_name:
+            remedies.append(("Show", partial(self.go_to, fault)))
         if name := fault.unknown_name:
             remedies.append(("Add it as a variable", partial(self.add_variable, name)))
         return remedies
@@ -149,6 +181,10 @@ class VariablesCard(Card):
     def _retype(self, fault: Fault, typed: str) -> None:
         project = self._document.project
         if self._document.settled and fault.index is not None and fault.key:
+            if fault.section in STRUCTURE_SECTIONS:
+                cells = self.structure.tables[fault.section].entries
+                cells.enter([(fault.index, [each.key for each in cells.columns].index(fault.key), typed)])
+                return
             variable = variable_edits.with_parameter(project.variables[fault.index], fault.key, read_entry(typed))
             self._document.edit(edits.with_variable(project, fault.index, variable), "editing a parameter")
 

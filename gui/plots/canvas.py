@@ -135,7 +135,12 @@ class Canvas(pg.PlotWidget):
             _LineLabel(line, mark.label, colours().text, True, mark.value < middle, row=int(bool(limits)))
 
     def set_legend(
-        self, entries: Sequence[tuple[Any, str]], on_left: bool = False, low: bool = False, inset: int = 4
+        self,
+        entries: Sequence[tuple[Any, str]],
+        on_left: bool = False,
+        low: bool = False,
+        inset: int = 4,
+        columns: int = 1,
     ) -> None:
         if self.plotItem.legend is None:
             if not entries:
@@ -144,7 +149,7 @@ class Canvas(pg.PlotWidget):
         legend = self.plotItem.legend
         legend.setOffset((4 if on_left else -4, -inset if low else inset))
         legend.clear()
-        legend.setColumnCount(1 + (len(entries) > 6))
+        legend.setColumnCount(columns + (len(entries) > 6))
         legend.setBrush(tinted(colours().card, 0.6))
         legend.setLabelTextColor(colours().muted)
         for item, label in entries:

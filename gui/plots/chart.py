@@ -28,9 +28,9 @@ class ChartView(PlotView[plots.Chart]):
         legend, models = [], 0
         for curve in plot.curves:
             # Several curves of the model differ in their dashes and markers, not only in colour.
-            turn, models = models * (curve.tone == "model"), models + (curve.tone == "model")
+            turn, models = models * (curve.tone == "model"), models + (curve.tone == "model" and not curve.faint)
             colour = (tones[curve.tone], colours().good_text, colours().text, colours().caution_text)[turn % 4]
-            line = pen(colour, 2)
+            line = pen(tinted(colour, 0.6), 1) if curve.faint else pen(colour, 2)
             line.setStyle(_DASHES[1 if curve.tone == "neutral" else (turn + turn // 4) % 4])
             if curve.band:
                 outline = (
@@ -50,7 +50,7 @@ class ChartView(PlotView[plots.Chart]):
                 symbolPen=None,
                 symbolBrush=colour,
             )
-            legend.append((self.canvas.add(item), text.shortened(curve.label, 24)))
+            legend += [(self.canvas.add(item), text.shortened(curve.label, 24))] * bool(curve.label)
         for level in plot.levels:
             self.canvas.add_line(level.value, level.label, colours().muted, before=plot.curves[0].y[-1] > level.value)
         self.canvas.add_marks(plot.limits, plot.bounds, middle=float(np.median(plot.curves[0].x)))

@@ -13,6 +13,7 @@ from .chart import ChartView
 from .density import DensityView
 from .intervals import IntervalsView
 from .plane import PlaneView
+from .structure import StructureView
 from .view import PlotView
 
 VIEWS: dict[type[plots.Plot], type[PlotView[Any]]] = {
@@ -21,6 +22,7 @@ VIEWS: dict[type[plots.Plot], type[PlotView[Any]]] = {
     plots.Density: DensityView,
     plots.Bars: BarsView,
     plots.Intervals: IntervalsView,
+    plots.Drawing: StructureView,
 }
 
 
@@ -37,12 +39,14 @@ class PlotGrid(QWidget):
         self._grid.setSpacing(6)
         self._pool: dict[tuple[type, int], PlotView[Any]] = {}
         self._wanted: Sequence[plots.Plot] = ()
+        self._all: Sequence[plots.Plot] = ()
+        self._alone: str | None = None  # the title of one that the user has enlarged
         self._problem: Problem | None = None
         self._turn = 0
         self._timer = QTimer(self, interval=8)  # long enough for the last one to be painted first
         self._timer.timeout.connect(self._draw_next)
         # Made ahead, one at a time, so that opening a tab during a run does not have to.
-        ahead = [(kind, 0) for kind in VIEWS if kind is not plots.Intervals] + [
+        ahead = [(kind, 0) for kind in VIEWS if kind not in (plots.Intervals, plots.Drawing)] + [
             (plots.Density, number) for number in range(1, 6)
         ]
         for turn, (kind, number) in enumerate(ahead):
@@ -53,18 +57,29 @@ class PlotGrid(QWidget):
         return self._timer.isActive()
 
     def show_plots(self, wanted: Sequence[plots.Plot], problem: Problem | None) -> None:
+        self._all = wanted
+        alone = [plot for plot in wanted if plot.title == self._alone]
+        wanted, self._alone = (alone[:1], self._alone) if alone else (wanted, None)
         kinds = [type(plot) for plot in wanted]
         views = [self._view(kind, kinds[:index].count(kind)) for index, kind in enumerate(kinds)]
         if views != self.views:
             self._arrange(views)
+        for view in views:
+            view.enlarge.setChecked(bool(alone))
+            view.enlarge.setVisible(len(self._all) > 1)
         self._wanted, self._problem = wanted, problem
         self._timer.start()
+
+    def _show_alone(self, view: PlotView[Any], alone: bool) -> None:
+        self._alone = view.plot.title if alone and view.plot else None
+        self.show_plots(self._all, self._problem)
 
     def _view(self, kind: type[plots.Plot], number: int) -> PlotView[Any]:
         if (kind, number) not in self._pool:
             view = self._pool[kind, number] = VIEWS[kind]()
             view.setParent(self)
             view.failed.connect(self.failed)
+            view.enlarge.triggered.connect(lambda alone: self._show_alone(view, alone))
             policy = view.sizePolicy()
             policy.setRetainSizeWhenHidden(True)
             policy.setHorizontalPolicy(policy.Policy.Ignored)

@@ -45,6 +45,9 @@ class PlotView(QWidget, Generic[P]):
             self.menu.addAction(f"Save as {suffix.upper()}…", partial(self._save, suffix))
         self.menu.addSeparator()
         self.menu.addAction("Reset zoom", self.reset_view)
+        self.enlarge = self.menu.addAction("Show alone")
+        self.enlarge.setCheckable(True)
+        self.enlarge.setVisible(False)  # until a grid offers it
         self._menu_button = named(QToolButton(self.canvas), "Copy or save this plot", "Copy or save")
         self._menu_button.setMenu(self.menu)
         self._menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

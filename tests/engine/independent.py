@@ -127,6 +127,33 @@ def shaft_fit():
     return {"pf": pf, "collocation": moments, "dimension_reduction": {"response.mean": mean}}
 
 
-SOLUTIONS = {
-    solve.__name__.replace("_", "-"): solve for solve in (tie_rod, beam, slope, timber_joist, cantilever, shaft_fit)
-}
+def pratt_truss():
+    """By virtual work, with the bar forces from the method of sections."""
+    chords = [10 / 3, 10 / 3, 16 / 3, 16 / 3, 6], [2 / 3, 2 / 3, 4 / 3, 4 / 3, 2]
+    diagonals = [25 / 6, 15 / 6, 5 / 6], [5 / 6] * 3
+    per_load = 2 * (4 * np.dot(*chords) + 5 * np.dot(*diagonals) + 3 * 0.5 * 0.5) / 0.0054
+    scale, modulus = 18 * np.sqrt(6) / np.pi, lognormal(2.1e8, 0.05)
+    load = stats.gumbel_r(90 - np.euler_gamma * scale, scale)
+    return {
+        "pf": expectation(lambda z: load.sf(0.06 * at_score(modulus, z) / per_load), 1),
+        "form": {"beta": nearest(lambda p, e: 0.06 * at_score(modulus, e) / per_load - at_score(load, p), 2)},
+        "evaluate": {"values.v": -90 * per_load / 2.1e8},
+        "perturbation": {"response.mean": 0.06 - 90 * per_load / 2.1e8 * (1 + 0.05**2)},
+    }
+
+
+def field_rod():
+    """The elongation is the sum of 20 lognormal flexibilities. Pf is by conditional sampling of their common part."""
+    x, log_variance = np.arange(20) / 2, np.log1p(0.15**2)
+    covariance = log_variance * np.exp(-abs(x[:, None] - x) / 4)
+    common = covariance.sum(axis=1) / np.sqrt(covariance.sum())
+    rest = np.random.default_rng(0).multivariate_normal(0 * x, covariance - np.outer(common, common), 100_000, tol=1e-6)
+    each, score = 0.005 / 20 * np.exp(log_variance / 2 + rest), np.zeros((len(rest), 1))
+    for _ in range(6):  # Newton's method on the logarithm
+        terms = each * np.exp(common * score)
+        score -= (np.log(terms.sum(axis=1) / 0.007) * terms.sum(axis=1) / (terms @ common))[:, None]
+    return {"pf": special.ndtr(-score).mean(), "evaluate": {"values.u": 0.005}}
+
+
+_SOLVERS = (tie_rod, beam, slope, timber_joist, cantilever, shaft_fit, pratt_truss, field_rod)
+SOLUTIONS = {solve.__name__.replace("_", "-"): solve for solve in _SOLVERS}

@@ -15,7 +15,7 @@ from ..method import CheckedSettings
 from ..probability import binomial_cov, how_far_off, pf_of
 from ..samplers.cloud import Cloud
 from ..samplers.loop import Chunk, keep_freed_memory
-from ..samplers.regions import QUICK, THOROUGH, Effort, Exploration
+from ..samplers.regions import QUICK, THOROUGH, Effort, Exploration, affordable
 from ..samplers.undefined import undefined_share_warning
 from ..samplers.weighted import Weighting
 from ..verdict import TOLERATED
@@ -24,6 +24,7 @@ from .first_order import FirstOrder, rough_design_points
 _ENOUGH_FAILURES = 400
 _CHUNK, _MOST_CHUNKS = 2000, 20
 _COV = 0.08
+_SECONDS = 0.5  # after which a large structure may stop at twice that CoV
 _MANY_VARIABLES = 15
 
 
@@ -74,7 +75,7 @@ def _judged(result: Result, label: str, found: Estimate, cause: str) -> Result:
         code = "approximation" if pf > 1e-12 else "unchecked"
         return _warning(
             result,
-            Notice(code, f"A check by sampling found no failure, so it cannot confirm this Pf. Use Automatic."),
+            Notice(code, "A check by sampling found no failure, so it cannot confirm this Pf. Use Automatic."),
         )
     low, high = result.pf_interval or (pf, pf)
     blur = np.exp(2 * found.cov)
@@ -96,7 +97,7 @@ def cause_of_error(solution: FirstOrder | None, failed: Array) -> str:
     """Why tangent planes miss, judged by where the failures really lie."""
     if solution is None or not failed.size or not solution.nearest:
         return "it misses part of the failure region"
-    if np.isnan(solution.problem.margin(failed[:, ::5])).mean() > 0.25:
+    if np.isnan(solution.problem.margin(failed[:, :: 5 if solution.problem.cost < 1e-4 else 25])).mean() > 0.25:
         return "it leaves out the region where the margin is undefined"
     points = solution.nearest.values()
     elsewhere = np.all([point.alpha @ failed < min(point.beta / 2, point.beta - 1) for point in points], axis=0)
@@ -115,7 +116,7 @@ def _estimate(cloud: Cloud, explore: Callable[..., Exploration], claimed: float,
         )
     keep_freed_memory()
     quick = _seek_and_weigh(cloud, explore, claimed, watch, QUICK)
-    if (quick.cov and quick.cov <= 1.5 * _COV) or watch.stopped:
+    if (quick.cov and quick.cov <= 1.5 * _COV) or watch.stopped or affordable(cloud.problem, THOROUGH) != THOROUGH:
         return quick._replace(evaluations=cloud.size + quick.evaluations)
     thorough = _seek_and_weigh(cloud, explore, claimed, watch, THOROUGH)
     return thorough._replace(evaluations=cloud.size + quick.evaluations + thorough.evaluations)
@@ -131,11 +132,12 @@ def _seek_and_weigh(
         return Estimate(0.0, None, cloud.failed_points, spent)
     weighting = Weighting(cloud.problem, cloud, exploration.mixture, [])
     for _ in range(_MOST_CHUNKS):
-        weighting.add(weighting.compute(Chunk(generator, _CHUNK)))
+        weighting.add(weighting.compute(Chunk(generator, cloud.problem.affordable(_CHUNK, 0.2, 200))))
         pf, cov = weighting.mean.mean, weighting.cov()
         # Go on while the estimate is rough, or too near the limit to tell which side of it the claim is on.
         clear = cov and abs(abs(np.log(np.divide(claimed, pf))) - np.log(TOLERATED)) > 2 * cov
-        if watch.stopped or (cov and cov <= (_COV if clear else _COV / 2)):
+        is_slow = weighting.samples * cloud.problem.cost > _SECONDS * (1 if clear else 10)
+        if watch.stopped or (cov and cov <= (_COV if clear else _COV / 2)) or (is_slow and cov and cov < 2 * _COV):
             break
     return Estimate(weighting.mean.mean, weighting.mean.cov, weighting.rare_points(500), spent + weighting.evaluations)
 

@@ -34,7 +34,7 @@ def checked_distribution(
     for limit, side in ((settings.lower, "below"), (settings.upper, "above")):
         if limit is not None:
             formulas = problem.formulas.failing_beyond(settings.response, limit, above=side == "above")
-            cloud = Cloud(Problem(problem.project, problem.joint, formulas))
+            cloud = Cloud(Problem(problem.project, problem.joint, formulas, problem.structure))
             check = checked(Result(pf=within[side]), "", CheckedSettings(), watch.aside(), cloud)
             true, spent = check.details.get("check", {}).get("pf", 0.0), spent + check.check_evaluations
             noticeable = max(true, within[side]) > (20 / claimed.samples if claimed.samples else 1e-9)

@@ -74,10 +74,19 @@ class _Writer:
         self._left = mathml.density_at(self._name, mathml.of_text(self._name))
 
     def response(self) -> Equation:
-        """With the constants by name."""
-        inputs = {entry.name: self._symbol(entry) for entry in self._inputs}
-        text = self._symbols.text(expression_of(self._problem.program, self._slot, inputs))
-        return self._assignment("The response", self._name, [text])
+        """With the constants by name. If that is beyond a structure's formulas, those of its shape as numbers."""
+        structure, named = self._problem.structure, {entry.name: self._symbol(entry) for entry in self._inputs}
+        constants = {entry.name: entry.centre for entry in self._inputs if not entry.uncertain}
+        shape = (
+            {name: constants[name] for name in structure.reading.names_in_shape() & constants.keys()}
+            if structure
+            else {}
+        )
+        for numbers in ({}, shape, constants):
+            with suppress(NoClosedForm):
+                text = self._symbols.text(expression_of(self._problem.program, self._slot, named | numbers))
+                return self._assignment("The response", self._name, [text])
+        raise NoClosedForm
 
     def by_branches(self) -> list[Equation]:
         (entry,) = self._independent(1)

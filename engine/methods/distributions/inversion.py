@@ -25,10 +25,6 @@ _NUDGE = 1e-4
 _FOR_MOMENTS = 25.0
 
 
-class Stopped(Exception):
-    pass
-
-
 def mass_between(low: Array, high: Array) -> Array:
     ndtr = scipy.special.ndtr
     return np.where(low > -high, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low))
@@ -39,8 +35,8 @@ class Inverted(Distribution):
 
     _weights: Array  # of the lines
 
-    def __init__(self, problem: Problem, slot: Slot, spacing: float, stopped: Callable[[], bool]) -> None:
-        self._problem, self._slot, self._stopped = problem, slot, stopped
+    def __init__(self, problem: Problem, slot: Slot, spacing: float, go_on: Callable[[], object]) -> None:
+        self._problem, self._slot, self._go_on = problem, slot, go_on
         self.evaluations = 0
         self._lay_lines(problem.coordinates_of(slot), spacing)
         reach, step = _ALONG[self.variables]
@@ -80,8 +76,7 @@ class Inverted(Distribution):
         self.evaluations += len(t)
         y = np.empty(len(t))
         for start in range(0, len(t), _AT_A_TIME):
-            if self._stopped():
-                raise Stopped
+            self._go_on()
             part = slice(start, start + _AT_A_TIME)
             y[part] = self._problem.values(self._origins[:, line[part]] + t[part] * self._direction, self._slot)[0]
         return np.where(np.isfinite(y), y, np.nan)

@@ -21,7 +21,7 @@ def run(problem: Problem, settings: Settings, watch: Watch) -> Result:
         evaluations=1,
         modes={mode: assessment._asdict() for mode, assessment in modes.items()} if len(modes) > 1 else None,
         details={
-            "values": {entry.name: float(entry.centre) for entry in problem.variables} | values,
+            "values": {entry.name: float(entry.centre) for entry in problem.entered} | values,
             **(system._asdict() if system else {}),
         },
         figures=_figures(system, modes) if system else (),
@@ -72,9 +72,9 @@ def _tables(problem: Problem, values: dict[str, float | bool], modes: dict[str, 
         (mode, "fails" if a.fails else "safe", number(a.margin, 6), number(a.safety_factor))
         for mode, a in modes.items()
     ]
-    variables = [(entry.name, entry.variable.unit, number(entry.centre, 6)) for entry in problem.variables]
+    variables = [(entry.name, entry.variable.unit, number(entry.centre, 6)) for entry in problem.entered]
     tables = (
-        Table("Definitions at the means", ("Name", "Value"), tuple((k, value(v, 6)) for k, v in values.items())),
+        Table("Values at the means", ("Name", "Value"), tuple((k, value(v, 6)) for k, v in values.items())),
         Table("Failure modes at the means", ("Mode", "State", "Margin", "Safety factor"), tuple(by_mode), 2),
         Table("Variables", ("Variable", "Unit", "Mean"), tuple(variables), 2),
     )

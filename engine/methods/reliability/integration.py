@@ -19,7 +19,7 @@ from ...text import count, fixed, number, percent, power_of_ten, probability, sh
 from .. import pictures
 from ..approximations.first_order import rough_design_points
 from ..crossings import failing_stretches
-from ..method import Method, Settings, a_condition, continuous_variables, setting, uncertainty
+from ..method import Method, Settings, a_condition, a_quick_model, continuous_variables, setting, uncertainty
 from ..modes import with_modes
 from ..probability import beta_of, odds, pf_of
 from ..samplers.cloud import Cloud
@@ -64,7 +64,9 @@ class Integral:
     def steps(self) -> list[float]:
         """At least three, so that the error can be told."""
         halved = [0.5 / 2**halvings for halvings in range(12 if self._outer else 1)]
-        return halved[:3] + [step for step in halved[3:] if self._points(step) <= _MOST_POINTS]
+        return halved[:3] + [
+            step for step in halved[3:] if self._points(step) <= self.problem.affordable(_MOST_POINTS, 20, 0)
+        ]
 
     def _scan_step(self, step: float) -> float:
         """It shrinks with the grid, so that a corner or a thin band that the lines skip shows up as an error."""
@@ -81,7 +83,9 @@ class Integral:
         nodes = nodes[:, (nodes**2).sum(axis=0) <= self.reach**2]
         scan = np.arange(-self.reach, self.reach + step, self._scan_step(step))
         direction, total, self._failed = self._along, 0.0, []
-        for block in np.array_split(nodes, 1 + nodes.shape[1] * len(scan) // _POINTS_AT_A_TIME, axis=1):
+        for block in np.array_split(
+            nodes, 1 + nodes.shape[1] * len(scan) // self.problem.affordable(_POINTS_AT_A_TIME, 0.2, 1000), axis=1
+        ):
             if watch.stopped:
                 return None
             origins = self._across @ block
@@ -241,5 +245,5 @@ METHOD = Method(
     suits="Exact, for up to three variables. Shows load and strength overlapping.",
     settings=IntegrationSettings,
     run=with_modes(estimate),
-    needs=(a_condition, uncertainty, continuous_variables, _few_variables),
+    needs=(a_condition, uncertainty, continuous_variables, a_quick_model, _few_variables),
 )

@@ -50,7 +50,7 @@ def refuse_large(grid: str, size: int, problem: Problem, instead: str) -> None:
 @report.may_fail
 def run(problem: Problem, settings: CollocationSettings, watch: Watch) -> Result:
     targets, runs = targets_for(problem, settings.response), Runs(problem, watch)
-    germs = Germs(problem, targets, settings.points - 1)
+    germs = Germs(problem, problem.coordinates_of(*targets), settings.points - 1)
     is_sparse = settings.is_sparse(len(germs.rows))
     grid = (grids.sparse if is_sparse else grids.full)(len(germs.rows), settings.points)
     fits, kind = grids.interpolate(germs, grid, targets, runs), "sparse" if is_sparse else "full"

@@ -42,7 +42,7 @@ class ReductionSettings(report.SurrogateSettings):
 @report.may_fail
 def run(problem: Problem, settings: ReductionSettings, watch: Watch) -> Result:
     targets, runs = targets_for(problem, settings.response), Runs(problem, watch)
-    germs = Germs(problem, targets, settings.points - 1)
+    germs = Germs(problem, problem.coordinates_of(*targets), settings.points - 1)
     fits = grids.interpolate(
         germs, grids.decomposition(len(germs.rows), settings.points, settings.order), targets, runs
     )

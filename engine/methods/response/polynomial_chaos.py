@@ -60,11 +60,12 @@ class ChaosSettings(SeedSettings, report.SurrogateSettings):
 @report.may_fail
 def run(problem: Problem, settings: ChaosSettings, watch: Watch) -> Result:
     seed, targets, runs = seed_for(settings), targets_for(problem, settings.response), Runs(problem, watch)
-    germs = Germs(problem, targets, needed := settings.degree or _FEWEST_DEGREES)
+    germs = Germs(problem, problem.coordinates_of(*targets), needed := settings.degree or _FEWEST_DEGREES)
     # A polynomial of high degree in a long-tailed variable runs wild beyond the runs. In its score it does not.
     choices = [
         germs,
-        *[Germs(problem, targets, needed, hermite=True)] * any(basis.long_tailed for basis in germs.bases),
+        *[Germs(problem, problem.coordinates_of(*targets), needed, hermite=True)]
+        * any(basis.long_tailed for basis in germs.bases),
     ]
     sizes = settings.sizes(len(germs.rows))
     scores, values = _design(len(germs.rows), sizes[-1], seed), np.empty((len(targets), 0))

@@ -20,6 +20,7 @@ from ...formula.symbolic import written
 from ...model.problem import Problem
 from ...monitor import Watch
 from ...result import Equation, Notice, Result, Table
+from ...structure.fields import in_formulas
 from ...text import count, fixed
 from ..approximations.design_point import Search, norm
 from ..method import Method, refuse, setting
@@ -196,7 +197,7 @@ def _equations(
 
 def _equation(title: str, symbol: str, fit: Polynomial, names: list[str]) -> Equation:
     """The largest terms first."""
-    terms = []
+    terms, names = [], list(map(in_formulas, names))
     for term in sorted(fit.coefficients, key=lambda term: (bool(term), -abs(fit.coefficients[term]))):
         value, factors = fit.coefficients[term], []
         for axis, degree in term:

@@ -13,13 +13,13 @@ from ...arrays import Array
 from ...faults import Fault
 from ...formula.program import Slot
 from ...model.problem import Problem
-from ...monitor import Watch
+from ...monitor import Stopped, Watch
 from ...result import Notice, Result, Table
 from ...text import listed, number, percent, probability
 from ..distributions.closed_form import derive
 from ..distributions.description import ResponseSettings, described
-from ..distributions.inversion import SPACINGS, Inverted, Stopped
-from ..method import Method, a_formula, continuous_variables, refuse, setting, uncertainty
+from ..distributions.inversion import SPACINGS, Inverted
+from ..method import Method, a_formula, a_quick_model, continuous_variables, refuse, setting, uncertainty
 from ..reliability import integration
 from ..reliability.integration import MOST_VARIABLES
 from ..samplers.streaming import StreamedDistribution
@@ -91,13 +91,8 @@ def _run(problem: Problem, settings: TransformationSettings, watch: Watch) -> Re
 
 def _settled(problem: Problem, slot: Slot, wanted: Array, watch: Watch) -> tuple[Inverted, Array, float, int]:
     """The distribution, the density at the wanted values, its last relative change, and the earlier grids' runs."""
-
-    def stopped() -> bool:
-        watch.report(None)
-        return watch.stopped
-
     coarsest, *finer = SPACINGS[len(problem.coordinates_of(slot))]
-    exact, change, spent = Inverted(problem, slot, coarsest, stopped), 0.0, 0
+    exact, change, spent = Inverted(problem, slot, coarsest, watch.go_on), 0.0, 0
     low, high = exact.span()
     levels, step = np.concatenate([wanted, np.linspace(low, high, 9)[1:-1] + 0.0123 * (high - low)]), (high - low) / 200
 
@@ -108,7 +103,7 @@ def _settled(problem: Problem, slot: Slot, wanted: Array, watch: Watch) -> tuple
 
     found, best = densities(), 0
     for spacing in finer:
-        spent, exact = spent + exact.evaluations, Inverted(problem, slot, spacing, stopped)
+        spent, exact = spent + exact.evaluations, Inverted(problem, slot, spacing, watch.go_on)
         earlier, found = found, densities()
         changes = (abs(found - earlier) / (found + 0.02 * found.max())).max(axis=1)
         # Across an edge or a peak, differences settle on a wrong value, but then the two disagree.
@@ -164,5 +159,5 @@ METHOD = Method(
     suits="The density as a formula, by transformation. For up to three variables.",
     settings=TransformationSettings,
     run=run,
-    needs=(a_formula, uncertainty, continuous_variables, _a_small_response),
+    needs=(a_formula, uncertainty, continuous_variables, a_quick_model, _a_small_response),
 )

@@ -18,7 +18,7 @@ _DRAWN = 1000
 class Cloud:
     def __init__(self, problem: Problem, seed: int = 0, most: int = 20_000) -> None:
         self.problem = problem
-        self.size = int(np.clip(20 * most // problem.width, 1000, most))
+        self.size = problem.affordable(int(np.clip(20 * most // problem.width, 1000, most)), 0.25, 200)
         self.x = problem.joint.draw(np.random.Generator(np.random.SFC64(seed)), self.size)
         self.outcome = problem.outcome(self.x, self.size)
         self._converted: dict[bytes, Array] = {}

@@ -1,14 +1,16 @@
 """Counting failures among samples of the variables themselves, and describing the response as they go by."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...arrays import Array
 from ...model.parameters import Values
-from ...model.problem import Problem
+from ...model.problem import Outcome, Problem
 from ...plots import Plot
 from ...result import Notice, Result
 from ...text import count, percent, probability
@@ -27,7 +29,7 @@ _FOR_A_DISTRIBUTION = 1_000_000
 class CountingSettings(SamplingSettings, ResponseSettings):
     def for_problem(self, problem: Problem) -> Self:
         """Without a condition there is no Pf to aim at."""
-        fixed = {"samples": self.samples or _FOR_A_DISTRIBUTION, "target_cov": None}
+        fixed = {"samples": self.samples or problem.affordable(_FOR_A_DISTRIBUTION, 20, 2000), "target_cov": None}
         return self if problem.modes else self.model_copy(update=fixed)
 
 
@@ -40,6 +42,7 @@ class Part(NamedTuple):
     by_mode: dict[str, int]
     tallies: dict[str, Tally]  # of the response under "", and of the modes' margins under their names
     selection: Selection
+    work: Mapping[str, int] = MappingProxyType({})  # whatever else a subclass counts
 
 
 class Counting:
@@ -56,13 +59,16 @@ class Counting:
     def draw(self, chunk: Chunk) -> Values:
         return self._problem.joint.draw(chunk.generator, chunk.size)
 
+    def outcome(self, x: Values, size: int, response: str | None) -> Outcome:
+        return self._problem.outcome(x, size, response)
+
     def gain(self) -> float:
         """How many independent samples each of these is worth."""
         return 1.0
 
     def compute(self, chunk: Chunk) -> Part:
         x = self.draw(chunk)
-        outcome = self._problem.outcome(x, chunk.size, self._response)
+        outcome = self.outcome(x, chunk.size, self._response)
         # The modes' margins may be in different units, so each is shown by itself.
         shown = {"": outcome.response} | {
             mode: outcome.modes[mode][1] for mode in list(outcome.modes)[: pictures.MOST_MARGINS]

@@ -40,6 +40,12 @@ class Effort(NamedTuple):
 
 THOROUGH = Effort(3000, 6, 20_000, 800, 25, 12, 8000, 3, 500)
 QUICK = Effort(400, 4, 1000, 200, 6, 4, 1500, 1, 80)
+LEAN = Effort(0, 0, 100, 60, 2, 2, 200, 1, 0)  # no descent and no scan
+
+
+def affordable(problem: Problem, effort: Effort) -> Effort:
+    """A large structure takes too long to be searched as hard as a formula."""
+    return LEAN if problem.cost > 3e-4 else QUICK if problem.cost > 2e-5 else effort
 
 
 class Exploration:
@@ -55,21 +61,23 @@ class Exploration:
         stopped: Callable[[], bool],
         known_failures: Array | None = None,
     ) -> None:
+        effort = affordable(problem, effort)
         self._problem, self._generator, self._effort, self._stopped = problem, generator, effort, stopped
         self.evaluations = 0
         # The noise of a fit grows with the dimension, and only more points hold it down.
-        self._kept = max(effort.kept, min(12 * problem.dimension, 2500))
-        size = max(effort.per_level, min(15 * problem.dimension, 3000))
-        descent = descend(problem, generator, size, effort.chain_length, stopped)
-        self.evaluations += descent.evaluations
-        widened = self._widened(_WIDENINGS)
-        sources = [descent.failed, cloud.failed_points, widened, *([] if known_failures is None else [known_failures])]
+        self._kept = max(effort.kept, min(12 * problem.dimension, 2500) * bool(effort.per_level))
+        sources, components = [cloud.failed_points], list[Component]()
+        if effort.per_level:
+            size = max(effort.per_level, min(15 * problem.dimension, 3000))
+            descent = descend(problem, generator, size, effort.chain_length, stopped)
+            sources.insert(0, descent.failed)
+            components, spent = along_axes(problem)
+            self.evaluations += descent.evaluations + spent
+        sources += [widened := self._widened(_WIDENINGS), *([] if known_failures is None else [known_failures])]
         if not any(points.size for points in sources):
             sources = [widened := self._widened(_LAST_RESORTS)]
-        components, spent = along_axes(problem)
-        self.evaluations += spent
         components += [Component.round(point) for point in design_points]
-        if widened.size and problem.dimension in _STRIPPED_DIMENSIONS and not stopped():
+        if widened.size and effort.stripped and problem.dimension in _STRIPPED_DIMENSIONS and not stopped():
             chosen = widened[:, generator.permutation(widened.shape[1])[: effort.stripped]]
             components += stripped(chosen, lambda u: self._margin(u) < 0, generator)
         for points in self._settled([points for points in sources if points.size]):

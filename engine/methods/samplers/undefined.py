@@ -24,6 +24,7 @@ def undefined_warning(problem: Problem, share: float, examples: Array, treatment
 
 def undefined_share_warning(problem: Problem, failed: Array) -> list[Notice]:
     """For methods that seek failures out. `failed` are points in u that each stand for an equal part of Pf."""
+    failed = failed[:, :: 1 + failed.shape[1] // problem.affordable(10**6, 0.05, 40)]
     undefined = np.isnan(problem.margin(failed)) if failed.size else np.zeros(1, dtype=bool)
     if undefined.mean() < _NEGLIGIBLE:
         return []

@@ -6,7 +6,7 @@ number as its weight. A variable that is not in a grid stays at its mean, which 
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from math import comb
 
@@ -66,6 +66,18 @@ def _comb(n: int, k: int) -> int:
 
 
 def interpolate(germs: Germs, grids: Grids, targets: Sequence[Slot], runs: Runs) -> dict[Slot, Polynomial]:
+    found = coefficients(germs, grids, lambda u: runs.at(u, targets), runs.go_on)
+    return {
+        target: Polynomial(germs.bases, pruned({term: float(values[row]) for term, values in found.items()}))
+        for row, target in enumerate(targets)
+    }
+
+
+def coefficients(
+    germs: Germs, grids: Grids, model: Callable[[Array], Array], go_on: Callable[[], None]
+) -> dict[Term, Array]:
+    """`model` takes standard normal points, and gives a row for each of some quantities."""
+
     @cache
     def rule(axis: int, degree: int) -> tuple[list[tuple[tuple[int, float], ...]], Array]:
         """Each node as its part of a point's key, and the matrix from values to coefficients."""
@@ -82,20 +94,17 @@ def interpolate(germs: Germs, grids: Grids, targets: Sequence[Slot], runs: Runs)
     for key, column in columns.items():
         for axis, value in key:
             x[axis, column] = value
-    values = runs.at(germs.standard(germs.scores(x)), targets)
+    values = model(germs.standard(germs.scores(x)))
     # Large weights of both signs would magnify the rounding of a large constant part.
     offset = values[:, 0]
-    sums: dict[Term, Array] = defaultdict(lambda: np.zeros(len(targets)), {(): offset})
+    sums: dict[Term, Array] = defaultdict(lambda: np.zeros(len(values)), {(): offset})
     for (grid, weight), place in zip(grids, places, strict=True):
-        runs.go_on()
-        block = (values[:, place].T - offset).reshape(*[degree + 1 for _, degree in grid], len(targets))
+        go_on()
+        block = (values[:, place].T - offset).reshape(*[degree + 1 for _, degree in grid], len(values))
         for position, factor in enumerate(grid):
             block = np.moveaxis(np.tensordot(rule(*factor)[1], block, (1, position)), 0, position)
         factors = [[((axis, degree),) * bool(degree) for degree in range(top + 1)] for axis, top in grid]
-        for parts, found in zip(itertools.product(*factors), block.reshape(-1, len(targets)), strict=True):
+        for parts, found in zip(itertools.product(*factors), block.reshape(-1, len(values)), strict=True):
             term = sum(parts, ())
             sums[term] = sums[term] + weight * found
-    return {
-        target: Polynomial(germs.bases, pruned({term: float(found[row]) for term, found in sums.items()}))
-        for row, target in enumerate(targets)
-    }
+    return dict(sums)

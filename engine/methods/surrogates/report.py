@@ -15,6 +15,7 @@ from ...model.problem import Problem
 from ...monitor import Watch
 from ...plots import Bars, Chart, Curve
 from ...result import Figure, Notice, Result, Table
+from ...structure.fields import by_variable, variable_of
 from ...text import count, fixed, number, percent, probability
 from ..approximations.check import checked
 from ..distributions.checking import checked_distribution
@@ -163,16 +164,20 @@ def _sampled_indices(surrogate: Surrogate, germs: Germs, response: str | None) -
 
 
 def _with_indices(result: Result, problem: Problem, germs: Germs, shares: Array) -> Result:
-    indices = {name: {"first": 0.0, "total": 0.0} for name in problem.names}
-    indices |= {name: {"first": a, "total": b} for name, (a, b) in zip(germs.names, shares.T.tolist(), strict=True)}
-    order = np.argsort(-shares[1], kind="stable")[:_MOST_BARS]
+    # A field's terms count together. That overstates its total by what they have in common, which is little.
+    first, total = (
+        dict.fromkeys(map(variable_of, problem.names), 0.0) | by_variable(dict(zip(germs.names, row, strict=True)))
+        for row in shares.tolist()
+    )
+    indices = {name: {"first": first[name], "total": min(total[name], 1.0)} for name in first}
+    shown = sorted(dict.fromkeys(map(variable_of, germs.names)), key=lambda name: -total[name])[:_MOST_BARS]
     bars = Bars(
         title="Sobol' indices",
         group="Sensitivity",
         overview=True,
         x_label="Share of the variance (%)",
-        labels=tuple(germs.names[axis] for axis in order),
-        values=100 * shares[:, order],
+        labels=tuple(shown),
+        values=100 * np.array([list(indices[name].values()) for name in shown]).T,
         series=("alone (first order)", "with others (total)"),
     )
     rows = tuple((name, fixed(each["first"], 3), fixed(each["total"], 3)) for name, each in indices.items())

@@ -1,6 +1,6 @@
 """What surrogates are fitted to, and the problem in which they stand in for it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -56,23 +56,29 @@ def targets_for(problem: Problem, response: str | None) -> list[Slot]:
 class Runs:
     """Runs the true model, and counts the runs."""
 
-    def __init__(self, problem: Problem, watch: Watch) -> None:
-        self._problem, self._watch = problem, watch
+    def __init__(self, problem: Problem, watch: Watch, model: Callable[[Array], Array] | None = None) -> None:
+        """`model` gives the targets in another way than the problem does."""
+        self._problem, self._watch, self._model = problem, watch, model
         self.count = 0
 
     def at(self, u: Array, targets: Sequence[Slot]) -> Array:
         """A row for each target. Raises NoSurrogate if the user stops, or if a value is missing."""
-        problem, parts = self._problem, []
-        for block in np.array_split(u, 1 + u.shape[1] * problem.width // _NUMBERS_AT_A_TIME, axis=1):
+        problem = self._problem
+        values = self.in_blocks(self._model or (lambda block: problem.values(block, *targets)), u)
+        self.count += u.shape[1]
+        if len(lacking := np.argwhere(~np.isfinite(values))):
+            target, column = lacking[0]
+            point = {name: np.float64(value) for name, value in problem.point(u[:, column]).items()}
+            cause = problem.program.why_undefined(point, targets[target])
+            message = f"In {count(len(set(lacking[:, 1])))} of the runs, {cause} has no finite value"
+            raise NoSurrogate("undefined", f"{message}, so nothing can be fitted. Use Monte Carlo.", self.count)
+        return values
+
+    def in_blocks(self, function: Callable[[Array], Array], u: Array) -> Array:
+        parts = []
+        for block in np.array_split(u, 1 + u.shape[1] * self._problem.width // _NUMBERS_AT_A_TIME, axis=1):
             self.go_on()
-            parts.append(problem.values(block, *targets))
-            self.count += block.shape[1]
-            if len(lacking := np.argwhere(~np.isfinite(parts[-1]))):
-                target, column = lacking[0]
-                point = {name: np.float64(value) for name, value in problem.point(block[:, column]).items()}
-                cause = problem.program.why_undefined(point, targets[target])
-                message = f"In {count(len(set(lacking[:, 1])))} of the runs, {cause} has no finite value"
-                raise NoSurrogate("undefined", f"{message}, so nothing can be fitted. Use Monte Carlo.", self.count)
+            parts.append(function(block))
         return np.hstack(parts)
 
     def go_on(self) -> None:

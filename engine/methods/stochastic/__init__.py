@@ -1,0 +1,1 @@
+"""The stochastic finite element methods, which work on the stiffness matrix itself."""
