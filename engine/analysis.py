@@ -78,20 +78,21 @@ def perform(task: Task, monitor: Monitor) -> Result:
     with load_numerics().limit(limits=1), np.errstate(all="ignore"):
         watch = Watch(monitor)
         result = METHODS[task.method].run(task.problem, task.settings, watch)
-        result = with_structure(result, task.problem)
-    if (result.pf or 0) > 0.5:
+        if not hasattr(task.settings, "vary"):  # a method that changes the design shows the one that it has found
+            result = with_structure(result, task.problem)
+    if (result.pf or 0) > 0.5 and not hasattr(task.settings, "vary"):
         result = replace(
             result, summary=f"{result.summary} Failure is likelier than not: is the condition the right way round?"
         )
     importance = result.importance and by_variable(result.importance)
     result = replace(result, warnings=(*result.warnings, *task.problem.notices), importance=importance)
-    verdict = judge(result, task.problem.project.target_beta)
+    verdict = judge(result, task.problem.project)
     return replace(result, method=task.method, seconds=watch.seconds, verdict=verdict)
 
 
 @cache
 def load_numerics() -> ThreadpoolController:
     """SciPy's slow parts load on first use. This loads them now, and finds the BLAS libraries that they bring."""
-    for module in ("special", "linalg", "optimize", "stats", "sparse.linalg", "sparse.csgraph"):
+    for module in ("special", "linalg", "optimize", "stats", "sparse.linalg", "sparse.csgraph", "interpolate"):
         importlib.import_module(f"scipy.{module}")
     return ThreadpoolController()

@@ -75,6 +75,13 @@ def with_condition(project: Project, index: int, text: str) -> Project:
     return project.replace(limit_states=replaced(modes, index, modes[index].replace(fails_when=text)))
 
 
+def with_mode_target(project: Project, index: int, beta: float | None) -> Project:
+    if beta is not None and not 0 <= beta <= 37:
+        raise InputError("A target β must lie between 0 and 37. Usual targets are 1.5 to 5.2.")
+    modes = shown_modes(project)
+    return project.replace(limit_states=replaced(modes, index, modes[index].replace(target_beta=beta)))
+
+
 def add_mode(project: Project) -> Project:
     project = project.replace(limit_states=shown_modes(project))
     if mode_names(project) == ["failure"]:  # the name of a lone mode, which the user never saw

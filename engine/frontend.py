@@ -12,6 +12,7 @@ from .formula.derivatives import derive_arithmetic
 from .formula.operations import FUNCTIONS
 from .formula.words import defined_name, objection_to_name, words
 from .inspection import Inspection
+from .methods.designing.varying import with_design
 from .methods.method import Method, SettingInfo
 from .methods.pictures import slice_through
 from .methods.probability import beta_of, how_far_off, pf_of
@@ -23,7 +24,7 @@ from .model.formulas import mode_names, response_names
 from .model.parameters import given_parameters
 from .model.problem import Problem, compile_project
 from .model.project_file import from_text, to_text
-from .result import Equation, Figure, Table
+from .result import Equation, Figure, Offer, Table
 from .structure.templates import TEMPLATES, names_taken, with_template
 from .typed_numbers import ambiguity, as_typed, readings
 
@@ -40,6 +41,7 @@ __all__ = [
     "Figure",
     "Inspection",
     "Method",
+    "Offer",
     "Problem",
     "SettingInfo",
     "Table",
@@ -74,6 +76,7 @@ __all__ = [
     "text",
     "to_text",
     "variable_edits",
+    "with_design",
     "with_template",
     "words",
     "write_atomically",

@@ -11,8 +11,6 @@ from .formula.syntax import FormulaError, names_in, parse
 from .methods.registry import METHODS
 from .model.densities import central_range, input_density
 from .model.formulas import mode_names
-from .model.inputs import Input
-from .model.parameters import make_marginal
 from .model.problem import compile_parts
 from .model.project import Project
 from .plots import Density
@@ -29,7 +27,7 @@ class Inspection:
         self.project = project
         with np.errstate(all="ignore"):
             self._inputs, self._formulas, self.faults, problem, reading, structure = compile_parts(project)
-            self.moments = {name: _moments_before_truncation(entry) for name, entry in self._inputs.items()}
+            self.moments = {name: entry.moments_before_truncation for name, entry in self._inputs.items()}
             self._means = {
                 name: entry.centre for name, entry in (self._inputs | with_fields(self._inputs, structure)).items()
             }
@@ -39,7 +37,8 @@ class Inspection:
         if problem and project.variables:
             self.obstacles = {name: fault for name, method in METHODS.items() if (fault := method.obstacle(problem))}
             try:
-                make_task(problem, project.analysis.method, project.analysis.settings)
+                with np.errstate(all="ignore"):
+                    make_task(problem, project.analysis.method, project.analysis.settings)
             except InputError as error:
                 self.faults.extend(error.faults)
 
@@ -99,10 +98,3 @@ class Inspection:
         if len(condition.xml) > _LONGEST_WRITTEN_OUT or mathml.stacked_fractions(condition) > 1:
             condition = mathml.markup(tree, {})
         return mathml.document(condition) if len(condition.xml) <= _LONGEST_TYPESET else None
-
-
-def _moments_before_truncation(entry: Input) -> tuple[float, float]:
-    if entry.variable.truncate is None:
-        return entry.at_means.moments
-    values = {key: entry.values[key] for key in entry.values if not key.startswith("truncate")}
-    return make_marginal(entry.family, entry.variable, values).moments

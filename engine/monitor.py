@@ -5,8 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
+from typing import ParamSpec
 
-from .result import Result
+from .result import Notice, Result
+
+P = ParamSpec("P")
 
 _INTERVAL = 0.15  # seconds between reports
 _OVERHEAD = 0.1  # the share of the time that may go into making them
@@ -39,6 +43,22 @@ class Stopped(Exception):
     """For work that has nothing to show until it is done."""
 
 
+def stoppable(until: str) -> Callable[[Callable[P, Result]], Callable[P, Result]]:
+    """For a method that has nothing to show `until` some point: Stopped becomes a failed result."""
+
+    def decorate(run: Callable[P, Result]) -> Callable[P, Result]:
+        @wraps(run)
+        def guarded(*arguments: P.args, **keywords: P.kwargs) -> Result:
+            try:
+                return run(*arguments, **keywords)
+            except Stopped:
+                return Result(failed=True, warnings=(Notice("stopped", f"Stopped before {until}."),))
+
+        return guarded
+
+    return decorate
+
+
 class Watch:
     """A method's side of a monitor, for one run."""
 
@@ -57,7 +77,8 @@ class Watch:
 
     def go_on(self) -> None:
         """Show that the work is alive, and raise Stopped if the user has asked for that."""
-        self.report(None)
+        if time.perf_counter() > self._next_report + 10 * _INTERVAL:  # a report with something to show comes first
+            self.report(None)
         if self.stopped:
             raise Stopped
 

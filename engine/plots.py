@@ -83,6 +83,16 @@ class Intervals(Plot):
     marks: tuple[Mark, ...] = ()
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Regions(Plot):
+    x_label: str
+    y_label: str
+    x: Array
+    y: Array
+    layers: tuple[tuple[str, Array], ...]  # each inside the one before, where its values (by x, then y) are positive
+    points: tuple[tuple[str, Array], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Slice:
     """The margin on a grid over two coordinates of standard normal space, the others being fixed."""

@@ -49,6 +49,14 @@ class Equation:
     lines: tuple[str, ...]  # the same as MathML, or as much of it as can be read
 
 
+@dataclass(frozen=True)
+class Offer:
+    """Values that the user may write to the table of variables."""
+
+    label: str
+    values: Mapping[str, float]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """What an analysis found. A field that does not apply to the method is None.
@@ -76,6 +84,8 @@ class Result:
     verdict: Verdict | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     # For display only, and not part of the promised interface.
+    judged: bool = field(default=False, repr=False)  # the verdict is the method's own
+    offers: tuple[Offer, ...] = field(default=(), repr=False)
     figures: tuple[Figure, ...] = field(default=(), repr=False)
     equations: tuple[Equation, ...] = field(default=(), repr=False)
     tables: tuple[Table, ...] = field(default=(), repr=False)

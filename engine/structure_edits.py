@@ -57,10 +57,7 @@ def renamed_row(project: Project, table: str, index: int, new: str) -> Project:
     if objection or new in names or (is_output and new in names_taken(project)):
         raise InputError(f"{old} was not renamed: " + (objection or f"'{new}' is already in use."))
     if is_output:
-        analysis = changed.analysis
-        return renamed_in_formulas(changed, old, new).replace(
-            analysis=analysis.replace(response=new) if analysis.settings.get("response") == old else analysis
-        )
+        return renamed_in_formulas(changed, old, new)
     for other, keys in _REFERENCES[table].items():
         found = getattr(changed.structure, other)
         changed = with_rows(
@@ -70,7 +67,7 @@ def renamed_row(project: Project, table: str, index: int, new: str) -> Project:
 
 
 def renamed_in_formulas(project: Project, old: str, new: str) -> Project:
-    """In the definitions, the conditions and the structure."""
+    """In the definitions, the conditions, the structure and the analysis."""
 
     def entry(given: Any) -> Any:
         return renamed(given, old, new) if isinstance(given, str) else given
@@ -83,7 +80,14 @@ def renamed_in_formulas(project: Project, old: str, new: str) -> Project:
         structure = structure.replace(
             nodes=[node.replace(at=list(map(entry, node.at))) for node in structure.nodes], **tables
         )
+    settings = project.analysis.settings
+    for key, given in settings.items():
+        if key in ("response", "minimise", "subject_to"):
+            settings[key] = list(map(entry, given)) if isinstance(given, list) else entry(given)
+        elif key == "vary" and isinstance(given, dict):
+            settings[key] = {entry(name): ends for name, ends in given.items()}
     return project.replace(
+        analysis=project.analysis.replace(**settings),
         structure=structure,
         definitions=list(map(entry, project.definitions)),
         limit_states=[state.replace(fails_when=entry(state.fails_when)) for state in project.limit_states],

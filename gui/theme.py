@@ -96,6 +96,7 @@ QPushButton[role="stop"] {{ background: {failure}; border-color: {failure}; }}
 QPushButton[role="primary"]:focus, QPushButton[role="stop"]:focus {{ border-color: {text}; }}
 QPushButton[role="quiet"] {{ color: {model}; padding: 1px 6px; border-color: transparent; }}
 QPushButton[role="quiet"]:focus {{ border-color: {model}; }}
+QPushButton[role="offer"] {{ color: {model}; border-color: {model}; padding: 3px 9px; }}
 QPushButton[role="example"] {{ padding: 0; }}
 QProgressBar {{ border: none; border-radius: 4px; background: {line}; max-height: 8px; }}
 QProgressBar::chunk {{ border-radius: 4px; background: {model}; }}

@@ -72,7 +72,9 @@ class MainWindow(QMainWindow):
         finish_typing()
         project, question = self.document.project, self.question.questions.current()
         self.results.prefer_comparison()
-        self._start(comparison.series(project, question), skip_refused=True)
+        self._start(
+            comparison.series(project, question) or comparison.series(project, "Reliability"), skip_refused=True
+        )
 
     def _start(self, analyses: list[Analysis], skip_refused: bool = False) -> None:
         if refusal := self.variables.details.refusal() or self.question.asked.refusal():
@@ -161,6 +163,7 @@ class MainWindow(QMainWindow):
         self.failure.variable_wanted.connect(self.variables.add_variable)
         self.question.run_or_stop.connect(lambda: self.runner.stop() if self.runner.running else self.run())
         self.question.question_changed.connect(self.results.compare.follow_question)
+        self.results.design_wanted.connect(lambda: self.question.ask_what_may_change(then=self.run))
         self.results.compare.run_all.connect(self.run_all)
         self.document.runs_changed.connect(self._show_title)
         self.results.failed.connect(self.files.complain)

@@ -80,3 +80,22 @@ def building(storeys, bays):
         }
     sway = {"sway": {"node": f"n{storeys}_0", "displacement": "x"}}
     return structure(nodes, members, loads, sway, f"sway > {0.00085 * storeys**2}", **variables)
+
+
+def truss_to_size():
+    """A Pratt truss with three groups of bars. Its largest stress passes from one group to another."""
+    made = template("Pratt truss")
+    groups = ["bottom"] * 6 + ["top"] * 6 + ["web"] * 9
+    members = [member.replace(A=group) for member, group in zip(made.structure.members, groups, strict=True)]
+    more = project(fy=lognormal(300_000, 0.07), **dict.fromkeys(groups, var("constant", value=0.005))).variables
+    outputs = [*made.structure.outputs, {"name": "volume", "total": "volume"}]
+    return made.replace(
+        variables=[variable for variable in (*made.variables, *more) if variable.name != "A"],
+        structure=made.structure.replace(members=members, outputs=outputs),
+        limit_states=[
+            {"name": "yielding", "fails_when": "stress > fy"},
+            {"name": "sagging", "fails_when": "-v > L/300", "target_beta": 1.5},
+        ],
+        target_beta=3.8,
+        analysis={"method": "optimise_design", "vary": {group: [0.0005, 0.02] for group in groups}, "minimise": "volume"},
+    )

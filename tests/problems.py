@@ -178,3 +178,41 @@ ISHIGAMI_INDICES = {
     "x2": {"first": _SECOND / _ALL, "total": _SECOND / _ALL},
     "x3": {"first": 0.0, "total": _BOTH / _ALL},
 }
+
+# Youn and Choi (2004).
+THREE_CONSTRAINTS = project(
+    {
+        "g1": "x1^2*x2/20 < 1",
+        "g2": "(x1 + x2 - 5)^2/30 + (x1 - x2 - 12)^2/120 < 1",
+        "g3": "80/(x1^2 + 8*x2 + 5) < 1",
+    },
+    x1=normal(5, 0.3),
+    x2=normal(5, 0.3),
+).replace(
+    target_beta=3, analysis={"method": "optimise_design", "vary": {"x1": [0, 10], "x2": [0, 10]}, "minimise": "x1 + x2"}
+)
+THREE_CONSTRAINTS_COST = 6.725659
+
+# Problem 113 of Hock and Schittkowski, with two more constraints that do not bind.
+_TEN = {
+    "g1": "4*x1 + 5*x2 - 3*x7 + 9*x8 > 105",
+    "g2": "10*x1 - 8*x2 - 17*x7 + 2*x8 > 0",
+    "g3": "-8*x1 + 2*x2 + 5*x9 - 2*x10 > 12",
+    "g4": "3*(x1 - 2)^2 + 4*(x2 - 3)^2 + 2*x3^2 - 7*x4 > 120",
+    "g5": "5*x1^2 + 8*x2 + (x3 - 6)^2 - 2*x4 > 40",
+    "g6": "0.5*(x1 - 8)^2 + 2*(x2 - 4)^2 + 3*x5^2 - x6 > 30",
+    "g7": "x1^2 + 2*(x2 - 2)^2 - 2*x1*x2 + 14*x5 - 6*x6 > 0",
+    "g8": "-3*x1 + 6*x2 + 12*(x9 - 8)^2 - 7*x10 > 0",
+    "g9": "x3*x4 > 46",
+    "g10": "x7^2 + x8^2 > 100",
+}
+TEN_CONSTRAINTS = project(_TEN, **{f"x{i}": normal(5, 0.02) for i in range(1, 11)}).replace(
+    target_beta=3,
+    analysis={
+        "method": "optimise_design",
+        "vary": {f"x{i}": [0, 20] for i in range(1, 11)},
+        "minimise": "x1^2 + x2^2 + x1*x2 - 14*x1 - 16*x2 + (x3 - 10)^2 + 4*(x4 - 5)^2 + (x5 - 3)^2 + 2*(x6 - 1)^2"
+        " + 5*x7^2 + 7*(x8 - 11)^2 + 2*(x9 - 10)^2 + (x10 - 7)^2 + 45",
+    },
+)
+TEN_CONSTRAINTS_COST = 27.7466

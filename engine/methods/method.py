@@ -56,7 +56,10 @@ class SettingInfo(NamedTuple):
     key: str
     label: str
     meaning: str
-    kind: Literal["number", "integer", "boolean", "choice", "percent", "definition", "numbers"]
+    kind: Literal[
+        "number", "integer", "boolean", "choice", "percent", "definition", "numbers",
+        "range", "ranges", "span", "formula", "formulas", "hidden",
+    ]  # fmt: skip
     default: Any
     empty: str
     choices: tuple[str, ...]
@@ -106,6 +109,10 @@ class Method:
         if item["type"] == "extra_forbidden":
             hint = did_you_mean(key, known) or (f" Its settings are {listed(known)}." if known else "")
             return Fault(f"{self.label} has no setting '{shortened(key)}'.{hint}", "analysis", key=key)
+        if key == "vary":
+            return Fault(
+                """Setting 'vary': give each name with its two ends, as {"b": [0.1, 1]}.""", "analysis", key=key
+            )
         demand = item["msg"].replace("Input should", "it must").replace("valid integer", "whole number")
         given = shortened(repr(item["input"]), 30)
         return Fault(f"Setting '{key}': {demand.replace('valid ', '')} (it is {given}).", "analysis", key=key)

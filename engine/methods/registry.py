@@ -2,21 +2,9 @@
 
 from ..faults import Fault, InputError, did_you_mean
 from ..text import listed, shortened
+from .design import inverse_form, lifetime, optimise_design, solve_design, sweep
 from .method import Method
-from .reliability import (
-    asymptotic_sampling,
-    auto,
-    directional_sampling,
-    evaluate,
-    form,
-    importance_sampling,
-    integration,
-    latin_hypercube,
-    monte_carlo,
-    second_moment,
-    sorm,
-    subset_simulation,
-)
+from .reliability.listing import RELIABILITY
 from .response import (
     collocation,
     dimension_reduction,
@@ -28,19 +16,7 @@ from .response import (
 from .stochastic import neumann, perturbation, spectral, weighted_integral
 
 METHODS: dict[str, Method] = {
-    "auto": auto.METHOD,
-    "form": form.METHOD,
-    "sorm": sorm.METHOD,
-    "monte_carlo": monte_carlo.METHOD,
-    "latin_hypercube": latin_hypercube.METHOD,
-    "importance_sampling": importance_sampling.METHOD,
-    "subset_simulation": subset_simulation.METHOD,
-    "directional_sampling": directional_sampling.METHOD,
-    "asymptotic_sampling": asymptotic_sampling.METHOD,
-    "integration": integration.METHOD,
-    "fosm": second_moment.FIRST_ORDER,
-    "sosm": second_moment.SECOND_ORDER,
-    "evaluate": evaluate.METHOD,
+    **RELIABILITY,
     "transformation": transformation.METHOD,
     "polynomial_chaos": polynomial_chaos.METHOD,
     "dimension_reduction": dimension_reduction.METHOD,
@@ -51,6 +27,11 @@ METHODS: dict[str, Method] = {
     "neumann": neumann.METHOD,
     "weighted_integral": weighted_integral.METHOD,
     "spectral": spectral.METHOD,
+    "solve_design": solve_design.METHOD,
+    "sweep": sweep.METHOD,
+    "optimise_design": optimise_design.METHOD,
+    "inverse_form": inverse_form.METHOD,
+    "lifetime": lifetime.METHOD,
 }
 DEFAULT_METHOD = "auto"
 

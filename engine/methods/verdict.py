@@ -1,9 +1,14 @@
 """Judge a result against the target."""
 
+from dataclasses import replace
+
+from ..model.formulas import mode_names
+from ..model.project import Project
 from ..result import Result, Verdict
-from ..text import number
+from ..text import number, shortened
 from .probability import pf_of
 
+_ORDER = ("not_met", "undecided", "met")
 TOLERATED = 1.5  # an approximation may be off by this factor without a warning
 # Warnings after which the figure itself is in doubt, with what the verdict then says.
 _DOUBTS = {
@@ -14,7 +19,26 @@ _DOUBTS = {
 }
 
 
-def judge(result: Result, target_beta: float | None) -> Verdict | None:
+def judge(result: Result, project: Project) -> Verdict | None:
+    """Where modes have their own targets, the worst of them decides."""
+    if result.judged:
+        return result.verdict
+    if not project.has_mode_targets or result.pf is None:
+        return _against(result, project.whole_target)
+    found = []
+    for mode, target in zip(mode_names(project), project.mode_targets, strict=True):
+        own = (result.modes or {}).get(mode, {})
+        alone = Result(pf=own.get("pf"), pf_interval=own.get("pf_interval"), warnings=result.warnings, details=own)
+        if target is not None:
+            verdict = _against(alone, target) or Verdict("undecided", "Undecided", "There is no result for this mode.")
+            found.append((_ORDER.index(verdict.outcome), -(alone.pf or 0) / (pf_of(target) or 1e-300), mode, verdict))
+    *_, mode, worst = min(found, key=lambda each: each[:2])
+    if worst.outcome == "met":
+        return Verdict("met", "Each mode meets its target", f"{shortened(mode, 20)} is the nearest to its own.")
+    return replace(worst, detail=f"{shortened(mode, 20)}: {worst.detail[0].lower()}{worst.detail[1:]}")
+
+
+def _against(result: Result, target_beta: float | None) -> Verdict | None:
     if target_beta is None or result.pf is None:
         return None
     target, allowed = number(target_beta, 3), pf_of(target_beta)

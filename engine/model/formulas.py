@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..faults import Fault
+from ..faults import Fault, InputError
 from ..formula.compiler import Compiler, Condition, as_fault
-from ..formula.operations import LESS, Operation
+from ..formula.operations import LESS, NEGATE, Operation
 from ..formula.program import Slot, StandIn
 from ..formula.syntax import FormulaError, Node, fold, is_blank, names_in, parse, parse_definition
 from ..formula.words import defined_name, objection_to_name
@@ -67,6 +67,19 @@ class Formulas:
         other.solution, other.structure_arguments, other.fields = None, [], {}
         other.definitions, other.sides = {response: slots[-1]} if response else {}, {}
         return other
+
+    def compiled(self, text: str, where: str, key: str) -> Slot | Condition:
+        """A formula from the setting `key`, over the project's names."""
+        try:
+            term = self._compiler.term(tree := parse(text), where.lower())
+            self._one_valued(self._compiler.condition(tree), tree)
+        except FormulaError as error:
+            error.unknown_name, error.replacements = None, ()
+            raise InputError(as_fault(error, where, text, "analysis", key=key)) from None
+        return term
+
+    def negated(self, slot: Slot) -> Slot:
+        return self.program.apply(NEGATE, [slot], "")
 
     def with_operation(self, slot: Slot, operation: Operation, more: Sequence[str] = ()) -> "Formulas":
         """With another operation for one step, such as the structure's. It may take `more` inputs."""

@@ -95,6 +95,24 @@ class Input:
     def marginal(self, x: Values) -> Marginal:
         return make_marginal(self.family, self.variable, self.parameters(x)) if self.conditional else self.at_means
 
+    def mean_at(self, x: Values) -> Value:
+        """Its mean for other values of the variables that it names, of which there may be many."""
+        given = self.parameters(x)
+        if not self.variable.truncate and (keys := given.keys() & {"mean", "value"}):
+            return given[keys.pop()]
+        each = [
+            dict(zip(given, values, strict=True))
+            for values in zip(*np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True)
+        ]
+        return np.array([make_marginal(self.family, self.variable, values).moments[0] for values in each])
+
+    @property
+    def moments_before_truncation(self) -> tuple[float, float]:
+        if self.variable.truncate is None:
+            return self.at_means.moments
+        values = {key: value for key, value in self.values.items() if not key.startswith("truncate")}
+        return make_marginal(self.family, self.variable, values).moments
+
     def marginal_at(self, x: Values) -> Marginal:
         """Also where a constant that it names is not at its own value."""
         return make_marginal(self.family, self.variable, self.parameters(x)) if self.parents else self.at_means

@@ -19,7 +19,8 @@ from .project import Correlation
 
 class Joint:
     def __init__(self, inputs: Mapping[str, Input], correlations: Sequence[Correlation]) -> None:
-        self.inputs = inputs
+        self.inputs = dict(inputs)
+        self._any_parents = any(entry.parents for entry in inputs.values())
         self.names = tuple(entry.name for entry in sorted(inputs.values(), key=lambda e: e.index) if entry.random)
         self._row = {name: row for row, name in enumerate(self.names)}
         self._uncertain = [entry for entry in inputs.values() if entry.uncertain]
@@ -98,7 +99,9 @@ class Joint:
                 by_score[self._correlated] = self._nataf.factor.T @ by_score[self._correlated]
         return by_score
 
-    def gradient_in_parameters(self, u: Array, gradient: Values) -> dict[str, dict[str, float]]:
+    def gradient_in_parameters(
+        self, u: Array, gradient: Values, wanted: Collection[str] | None = None
+    ) -> dict[str, dict[str, float]]:
         """At a design point, carry a gradient by the variables back to every parameter and constant."""
         point = u[:, None]
         z, x, weights = self._scores(point), self.physical(point), dict(gradient)
@@ -112,7 +115,9 @@ class Joint:
             for name, entry in reversed(list(self.inputs.items())):
                 slopes[name] = {}
                 score = self._score_of(entry, z)
-                for key in entry.values:
+                for key in (
+                    entry.values if wanted is None or name in wanted else filter(entry.names_a_variable, entry.values)
+                ):
                     slope = times(weights.get(name, 0.0), entry.slope_by(key, score, x))
                     if name in self._nataf.names:
                         step, down, up = entry.nudged(entry.values, key, 0.0)
@@ -121,11 +126,16 @@ class Joint:
                     slopes[name][key] = np.asarray(slope).item()
         return dict(sorted(slopes.items(), key=lambda item: self.inputs[item[0]].index))
 
+    def names_behind(self, names: Collection[str]) -> set[str]:
+        """These variables, and those that their parameters name in turn."""
+        behind = set(names)
+        for entry in reversed(self.inputs.values()) if self._any_parents else ():
+            behind.update(entry.parents if entry.name in behind else ())
+        return behind
+
     def coordinates_behind(self, names: Collection[str]) -> list[int]:
         """The coordinates of u that these variables depend on."""
-        behind = set(names)
-        for entry in reversed(self._uncertain):
-            behind.update(entry.parents if entry.name in behind else ())
+        behind = self.names_behind(names)
         if not behind.isdisjoint(self._nataf.names):
             behind.update(self._nataf.names)
         return [row for row, name in enumerate(self.names) if name in behind]

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -142,12 +142,12 @@ class Problem:
         outcome = self.outcome(self.joint.physical(u), u.shape[1])
         margin = outcome.response
         if outcome.modes:
-            margin = self.combine({mode: outcome.modes[mode][1] / scale for mode, scale in self._mode_scales.items()})
+            margin = self.combine({mode: outcome.modes[mode][1] / scale for mode, scale in self.mode_scales.items()})
         size = np.fmax(abs(margin), 1e-300)
         return np.where(outcome.failed, -size, size)
 
     @cached_property
-    def _mode_scales(self) -> dict[str, float]:
+    def mode_scales(self) -> dict[str, float]:
         u = np.random.default_rng(0).standard_normal((self.dimension, 200))
         margins = {mode: self.for_mode(mode).margin(u) for mode in self.modes}
         finite = {
@@ -186,10 +186,10 @@ class Problem:
         margin, gradient = self.program.gradient(x, self.condition.margin)
         return spread(margin, u.shape[1]), self.joint.gradient_in_u(u, x, gradient)
 
-    def margin_by_parameter(self, point: Array) -> dict[str, dict[str, float]]:
-        """At a design point, the derivative of the margin by each parameter of each variable."""
+    def margin_by_parameter(self, point: Array, wanted: Collection[str] | None = None) -> dict[str, dict[str, float]]:
+        """At a design point, the derivative of the margin by each parameter of each variable, or of those `wanted`."""
         _, gradient = self.program.gradient(self.joint.physical(point[:, None]), self.condition.margin)
-        slopes = self.joint.gradient_in_parameters(point, gradient)
+        slopes = self.joint.gradient_in_parameters(point, gradient, wanted)
         return {name: each for name, each in slopes.items() if variable_of(name) == name}
 
     def point(self, u: Array) -> dict[str, float]:

@@ -60,6 +60,7 @@ class LimitState(Record):
 
     name: StrictStr = ""
     fails_when: StrictStr = ""
+    target_beta: Number | None = None  # its own, in place of the project's
 
 
 class Node(Record):
@@ -107,6 +108,7 @@ class Output(Record):
     displacement: StrictStr | None = None
     reaction: StrictStr | None = None
     force: StrictStr | None = None
+    total: StrictStr | None = None
     at: Parameter = None
 
 
@@ -199,6 +201,19 @@ class Project(Inputs):
     target_beta: Number | None = None
     analysis: Analysis = Analysis()
     history: tuple[Study, ...] = ()
+
+    @property
+    def mode_targets(self) -> list[float | None]:
+        return [self.target_beta if state.target_beta is None else state.target_beta for state in self.limit_states]
+
+    @property
+    def has_mode_targets(self) -> bool:
+        """Then each mode is judged by itself, and the design as a whole has no target."""
+        return len(self.limit_states) > 1 and any(state.target_beta is not None for state in self.limit_states)
+
+    @property
+    def whole_target(self) -> float | None:
+        return None if self.has_mode_targets else [*self.mode_targets, self.target_beta][0]
 
     @property
     def inputs(self) -> Inputs:

@@ -218,6 +218,8 @@ class StructureModel:
             unknowns = np.array(held if node is None else [mesh.nodal[node, quantity]])
             return Probe("reaction" if kind == "reaction" else quantity, unknowns, largest=node is None)
         elements = np.arange(len(mesh.member)) if member is None else np.arange(*mesh.first[member : member + 2])
+        if kind == "total":
+            return Probe(quantity, None, elements)
         if at is None and member is not None and self._is_even(quantity, member):
             at = 0.5
         if at is None:

@@ -10,6 +10,7 @@ from .elements import State
 from .mesh import AXES, ROTATION
 
 FORCES = ("axial", "shear", "moment", "stress")
+VOLUME = "volume"
 
 
 class Probe(NamedTuple):
@@ -28,6 +29,8 @@ class Solved:
         self.state, self.u, self._mesh, self._leftwards = state, u, state.geometry.mesh, leftwards
 
     def read(self, probe: Probe) -> Array:
+        if probe.quantity == VOLUME:
+            return (self.state.A * self.state.geometry.length)[probe.elements].sum(axis=0)
         if probe.unknowns is not None:
             values = (self.reactions if probe.quantity == "reaction" else self.u)[probe.unknowns]
         else:

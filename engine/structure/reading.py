@@ -16,7 +16,7 @@ from ..model.project import Load, Member, Node, Output, Project, Structure
 from ..text import count, listed, number, shortened
 from .entries import Entries, Entry, Place, Unavailable
 from .mesh import AXES, ROTATION, Span
-from .outputs import FORCES
+from .outputs import FORCES, VOLUME
 
 MAX_MEMBERS = 5000
 MAX_ELEMENTS = 20_000
@@ -42,7 +42,7 @@ class ReadLoad(NamedTuple):
 
 
 class ReadOutput(NamedTuple):
-    kind: str  # displacement, reaction or force
+    kind: str  # displacement, reaction, force or total
     quantity: str
     node: int | None
     member: int | None
@@ -182,11 +182,16 @@ class Reading:
             raise place.fault(objection, "name")
         if output.name in self._taken:
             raise place.fault("a variable or a definition has this name too. Choose another.", "name")
-        asked = {kind: wanted for kind in ("displacement", "reaction", "force") if (wanted := getattr(output, kind))}
+        asked = {
+            kind: wanted for kind in ("displacement", "reaction", "force", "total") if (wanted := getattr(output, kind))
+        }
         if len(asked) != 1:
             raise place.fault("choose one displacement, reaction or force.", "quantity", missing=not asked)
         ((kind, quantity),), (node, member) = asked.items(), self._on(output, place)
-        if kind != "force":
+        if kind == "total":
+            if quantity != VOLUME or node is not None or output.at is not None:
+                raise place.fault("the only total is the volume, of one member or of all.", "quantity")
+        elif kind != "force":
             self._check_direction(quantity, place, "quantity")
         elif quantity not in FORCES:
             raise place.fault(f"there is no force '{shortened(quantity)}'. Choose {listed(FORCES, 'or')}.", "quantity")

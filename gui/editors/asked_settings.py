@@ -52,7 +52,7 @@ class AskedSettings(QWidget):
             editor.widget.setMinimumWidth(60)
             self._row.insertWidget(self._row.count() - 1, editor.label)
             self._row.insertWidget(self._row.count() - 1, editor.widget, 100)
-            editor.widget.setMaximumWidth(220)
+            editor.widget.setMaximumWidth(16_000 if info.kind == "formula" else 240)
             before: list[QWidget] = [self, *[each.widget for each in self._made.values()]]
             QWidget.setTabOrder(before[-2], editor.widget)
         return self._made[info]

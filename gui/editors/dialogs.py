@@ -88,7 +88,9 @@ class SettingsDialog(EditDialog):
     def __init__(self, parent: QWidget, document: Document, method: str) -> None:
         self._name, self._method = method, METHODS[method]
         super().__init__(parent, document, "Settings", f"{self._method.label}. {self._method.suits}")
-        self._settings = [SettingEditor(info, document) for info in self._method.describe_settings()]
+        self._settings = [
+            SettingEditor(info, document) for info in self._method.describe_settings() if info.kind != "hidden"
+        ]
         for setting in self._settings:
             self.editors[setting.info.key] = setting.widget
             self.form.addRow(setting.label, setting.widget)

@@ -12,7 +12,7 @@ from ..theme import icon
 from ..typeset import TypesetFormula
 from ..widgets import Card, Label, MessageBar, Remedy, Tone, button, column, holding, named, row
 from .definitions_edit import DefinitionsEdit
-from .entries import Field, replacement_remedies
+from .entries import Field, entry_text, read_number, replacement_remedies
 from .formula_edit import ConditionEdit, FormulaEdit
 
 _ANY, _ALL, _CUSTOM = range(3)
@@ -26,8 +26,12 @@ class ModeRow(QWidget):
         self.label = Label("Fails when")
         self.condition = ConditionEdit("Fails when", "load > strength")
         self.condition.setToolTip("A condition with <, >, and, or. A bare expression fails below zero.")
+        self.target = Field(
+            "Target of this failure mode", "This mode's own target β, in place of the project's", "own β"
+        )
+        self.target.setFixedWidth(6 * self.fontMetrics().horizontalAdvance("0") + 4)
         self.remove = named(QToolButton(), "Remove this failure mode", "Remove this failure mode")
-        self.setLayout(row(self.name, self.label, (self.condition, 1), self.remove))
+        self.setLayout(row(self.name, self.label, (self.condition, 1), self.target, self.remove))
         self.restyle()
 
     def restyle(self) -> None:
@@ -116,6 +120,8 @@ class FailureCard(Card):
         for mode_row, mode, name in zip(self.rows, modes, names, strict=True):
             mode_row.name.show_text(name)
             mode_row.name.setVisible(several)
+            mode_row.target.show_text(entry_text(mode.target_beta))
+            mode_row.target.setVisible(several or mode.target_beta is not None)
             mode_row.remove.setVisible(several)
             mode_row.label.setText("fails when" if several else "Fails when")
             mode_row.condition.show_text(mode.fails_when)
@@ -138,10 +144,11 @@ class FailureCard(Card):
             mode_row.condition.edited.connect(partial(self._edit_condition, index))
             mode_row.condition.installEventFilter(self)
             mode_row.name.committed.connect(partial(self._rename_mode, index))
+            mode_row.target.committed.connect(partial(self._set_target, index))
             mode_row.remove.clicked.connect(partial(self._remove_mode, index))
             self._rows_layout.addWidget(mode_row)
             previous: QWidget = self.rows[-1].remove if self.rows else self.definitions
-            for widget in (mode_row.name, mode_row.condition, mode_row.remove):
+            for widget in (mode_row.name, mode_row.condition, mode_row.target, mode_row.remove):
                 QWidget.setTabOrder(previous, widget)
                 previous = widget
             self.rows.append(mode_row)
@@ -224,6 +231,14 @@ class FailureCard(Card):
 
     def _remove_mode(self, index: int) -> None:
         self._document.edit(edits.remove_mode(self._document.project, index), "removing a failure mode")
+
+    def _set_target(self, index: int, typed: str) -> None:
+        try:
+            changed = edits.with_mode_target(self._document.project, index, read_number(typed, "The target"))
+            self._document.edit(changed, "choosing a target")
+        except InputError as error:
+            self._say(error.faults[0].message, "bad", [("OK", self._follow_review)])
+        self._follow_project()
 
     def _rename_mode(self, index: int, typed: str) -> None:
         try:

@@ -1,5 +1,6 @@
 """Step 3: what do you want to know?"""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -13,6 +14,7 @@ from ..document import Document
 from ..widgets import Card, Label, MessageBar, Remedy, Tabs, button, named, restate, row, tooltip
 from .asked_settings import AskedSettings
 from .dialogs import SettingsDialog, TargetDialog
+from .ranges import RangesButton
 from .sheet import Role
 
 # EN 1990:2002, tables B2 and C2.
@@ -72,7 +74,15 @@ class QuestionCard(Card):
         restate(self.run, role="stop" if running else "primary")
 
     def go_to(self, fault: Fault) -> None:
-        self.methods.setFocus()
+        editor = self.asked.editors.get(fault.key or "")
+        (editor.widget if editor else self.methods).setFocus()
+
+    def ask_what_may_change(self, then: Callable[[], object]) -> None:
+        """Go to the design question's first method, and go on once the user has chosen."""
+        self.choose_method(_methods_for("Design")[0])
+        chooser = self.asked.editors["vary"].widget
+        assert isinstance(chooser, RangesButton)
+        chooser.open().accepted.connect(lambda: then() if chooser.ranges else None)
 
     def choose_method(self, name: str) -> None:
         project = self._document.project
@@ -170,7 +180,7 @@ class QuestionCard(Card):
         faults = self.asked.refusal() or inspection.faults_in("analysis")
         self.hint.setVisible(not faults)
         if faults:
-            self.message.say(faults[0].message, "bad", self._remedies(faults[0]))
+            self.message.say(faults[0].message, "hint" if faults[0].missing else "bad", self._remedies(faults[0]))
         else:
             self.message.clear()
 

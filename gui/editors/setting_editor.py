@@ -8,21 +8,24 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from ...engine import InputError
-from ...engine.frontend import SettingInfo, response_names, text
+from ...engine.frontend import METHODS, SettingInfo, response_names, text
 from ..document import Document
 from ..widgets import Label, tooltip
 from .entries import Field, as_share, entry_text, read_number
+from .ranges import RangesButton
 
 
 class SettingEditor:
     def __init__(self, info: SettingInfo, document: Document) -> None:
         self.info, self._document = info, document
         self.label = Label(info.label)
-        self.widget: QCheckBox | QComboBox | Field
+        self.widget: QCheckBox | QComboBox | Field | RangesButton
         if info.kind == "boolean":
             self.widget = QCheckBox()
         elif info.kind in ("choice", "definition"):
             self.widget = QComboBox(maxVisibleItems=20)
+        elif info.kind in ("range", "ranges", "span"):
+            self.widget = RangesButton(document, info)
         else:
             self.widget = Field(info.label, placeholder=info.empty or entry_text(info.default, info.kind == "percent"))
         for widget in (self.label, self.widget):
@@ -34,6 +37,8 @@ class SettingEditor:
         widget = self.widget
         if isinstance(widget, Field):
             widget.committed.connect(lambda _: action())
+        elif isinstance(widget, RangesButton):
+            widget.chosen.connect(action)
         else:
             (widget.activated if isinstance(widget, QComboBox) else widget.clicked).connect(lambda _: action())
 
@@ -42,6 +47,8 @@ class SettingEditor:
         info, widget = self.info, self.widget
         if isinstance(widget, QCheckBox):
             widget.setChecked(bool(info.default if value is None else value))
+        elif isinstance(widget, RangesButton):
+            widget.show_ranges(value)
         elif isinstance(widget, QComboBox):
             self._offer(widget, value)
             widget.setCurrentIndex(max(0, widget.findData(info.default if value is None else value)))
@@ -50,6 +57,7 @@ class SettingEditor:
             plain = [each is None or isinstance(each, float) for each in values]
             shown = [entry_text(v, info.kind == "percent") if p else str(v) for v, p in zip(values, plain, strict=True)]
             widget.setText("; ".join(shown))
+            widget.setCursorPosition(0)
 
     def read(self) -> Any:
         """None for the default. Raises InputError for what is no number."""
@@ -62,7 +70,9 @@ class SettingEditor:
     def _offer(self, box: QComboBox, value: Any) -> None:
         info = self.info
         items: list[tuple[str, str | None]] = [(info.empty, None)] if info.empty else []
-        items += [(word.replace("_", " "), word) for word in info.choices]
+        items += [
+            (METHODS[word].label if info.key == "using" else word.replace("_", " "), word) for word in info.choices
+        ]
         if info.kind == "definition":
             # One that no longer exists stays on offer, or the box would show something else than the project holds.
             names = dict.fromkeys([*response_names(self._document.project), *[value] * isinstance(value, str)])
@@ -78,7 +88,13 @@ class SettingEditor:
             return widget.isChecked()
         if isinstance(widget, QComboBox):
             return widget.currentData()
+        if isinstance(widget, RangesButton):
+            return widget.ranges or None
         typed = widget.text()
+        if info.kind == "formula":
+            return typed.strip() or None
+        if info.kind == "formulas":
+            return [part.strip() for part in typed.split(";") if part.strip()] or None
         if info.kind == "numbers":
             return [read_number(part, info.label) for part in re.split(r";|,\s", typed) if part.strip()] or None
         if info.kind == "integer" and typed.strip().isdecimal():  # a long seed is not exact as a float

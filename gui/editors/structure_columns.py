@@ -119,8 +119,9 @@ _QUANTITIES = {
     "stress": ("force", "stress"),
     **{f"reaction {axis}": ("reaction", axis) for axis in "xyz"},
     "reaction moment": ("reaction", "rz"),
+    "volume": ("total", "volume"),
 }
-_NO_QUANTITY = dict.fromkeys(("displacement", "force", "reaction"))
+_NO_QUANTITY = dict.fromkeys(("displacement", "force", "reaction", "total"))
 
 
 def _quantity_choices(spatial: bool) -> list[str]:

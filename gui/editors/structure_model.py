@@ -73,7 +73,7 @@ class StructureTableModel(SheetModel):
             return "Add…" * (row is None and column == 0)
         if column == len(self.columns):
             return text.value(inspection.values[row.name]) if inspection and row.name in inspection.values else ""
-        even = row.member and row.force == "axial"
+        even = row.total or (row.member and row.force == "axial")
         return "largest" * (self.columns[column].key == "at" and not row.node and not even)
 
     def paste(self, row: int, column: int, block: list[list[str]]) -> None:

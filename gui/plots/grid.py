@@ -13,6 +13,7 @@ from .chart import ChartView
 from .density import DensityView
 from .intervals import IntervalsView
 from .plane import PlaneView
+from .regions import RegionsView
 from .structure import StructureView
 from .view import PlotView
 
@@ -23,6 +24,7 @@ VIEWS: dict[type[plots.Plot], type[PlotView[Any]]] = {
     plots.Bars: BarsView,
     plots.Intervals: IntervalsView,
     plots.Drawing: StructureView,
+    plots.Regions: RegionsView,
 }
 
 
@@ -46,7 +48,7 @@ class PlotGrid(QWidget):
         self._timer = QTimer(self, interval=8)  # long enough for the last one to be painted first
         self._timer.timeout.connect(self._draw_next)
         # Made ahead, one at a time, so that opening a tab during a run does not have to.
-        ahead = [(kind, 0) for kind in VIEWS if kind not in (plots.Intervals, plots.Drawing)] + [
+        ahead = [(kind, 0) for kind in VIEWS if kind not in (plots.Intervals, plots.Drawing, plots.Regions)] + [
             (plots.Density, number) for number in range(1, 6)
         ]
         for turn, (kind, number) in enumerate(ahead):

@@ -6,13 +6,13 @@ from typing import Any
 import contourpy
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QPainterPath
-from PySide6.QtWidgets import QComboBox, QGraphicsPathItem
+from PySide6.QtWidgets import QComboBox
 
 from ...engine.frontend import plots, slice_through, text
 from ..theme import colours, tinted
 from ..widgets import Label, holding, named, row
 from .canvas import pen
+from .regions import shade_below_zero
 from .view import PlotView
 
 _ABOUT = (
@@ -108,18 +108,7 @@ class PlaneView(PlotView[plots.Plane]):
 
     def _draw_limit_state(self) -> list[tuple[Any, str]]:
         grid, failure = self.slice, colours().failure
-        contours = contourpy.contour_generator(
-            grid.x, grid.y, grid.margin.T, fill_type="OuterOffset", line_type="Separate"
-        )
-        region = QPainterPath()
-        for points, offsets in zip(*contours.filled(-np.inf, 0), strict=True):
-            for ring in np.split(points, offsets[1:-1]):
-                region.addPath(pg.arrayToQPath(*ring.T))
-        shade = QGraphicsPathItem(region)
-        shade.setPen(pg.mkPen(None))
-        shade.setBrush(tinted(failure, 0.13))
-        self.canvas.add(shade)
-        self._contour: list[Any] = list(contours.lines(0))
+        self._contour = shade_below_zero(self.canvas, grid.x, grid.y, grid.margin, tinted(failure, 0.13))
         lines = [self.canvas.add(pg.PlotCurveItem(*line.T, pen=pen(failure, 2))) for line in self._contour[:40]]
         self._failure_label = self.canvas.add_text("failure", 0, 0, failure)
         self._failure_label.fill = pg.mkBrush(tinted(colours().card, 0.75))

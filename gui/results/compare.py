@@ -175,7 +175,7 @@ class Compare(QWidget):
             self.overlay.show_plot(densities)
         self.chart.setVisible(bool(drawn) and not overlaid)
         self.chart.setMinimumHeight(len(drawn) * (self.fontMetrics().height() - 3) + 72)
-        self.chart.show_plot(comparison.chart(drawn, project.target_beta))
+        self.chart.show_plot(comparison.chart(drawn, project.whole_target))
         self._show_selection()
 
     def _selected(self) -> list[comparison.Entry]:

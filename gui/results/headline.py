@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSizePolicy
 
 from ...engine import Result, Verdict
 from ...engine.frontend import Figure
-from ..widgets import Card, Label, MessageBar, Tinted, Tone, column, restate, row
+from ..widgets import Card, Label, MessageBar, Remedy, Tinted, Tone, button, column, restate, row
 
 _VERDICTS: dict[str, tuple[str, Tone]] = {"met": ("✓", "good"), "not_met": ("✕", "bad"), "undecided": ("?", "caution")}
 
@@ -25,12 +25,15 @@ class Headline(Card):
         self._verdict.setMinimumWidth(220)
         self._verdict.setMaximumWidth(260)
         self.summary = Label(role="muted", wrap=True)
+        self.offer = button("", lambda: self._offered(), role="offer")
+        self._offered: Callable[[], object] = bool
+        self.offer.hide()
         self.warnings = MessageBar()
         self.stale = MessageBar()
         first, second = (column(*labels, spacing=0) for labels in self.figures)
         self.body.addWidget(self.stale)
         self.body.addLayout(row((first, 5), (second, 3), self._verdict, spacing=14))
-        self.body.addWidget(self.summary)
+        self.body.addLayout(row((self.summary, 1), self.offer))
         self.body.addWidget(self.warnings)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         for label, value, note in self.figures:
@@ -64,6 +67,12 @@ class Headline(Card):
             self.verdict_title.setText(f"{symbol} {verdict.title}")
             self.verdict_detail.setText(verdict.detail)
             self._verdict.set_tone(tone)
+
+    def show_offer(self, offer: Remedy | None) -> None:
+        self.offer.setVisible(offer is not None)
+        if offer:
+            label, self._offered = offer
+            self.offer.setText(label)
 
     def show_staleness(self, stale: bool) -> None:
         message = "Out of date: the project has changed since this run." if stale else ""

@@ -2,17 +2,18 @@
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QStackedWidget
 
-from ...engine import Project
-from ...engine.frontend import DEFAULT_METHOD, METHODS, comparison, judge, plots
+from ...engine import Project, Result, Verdict
+from ...engine.frontend import DEFAULT_METHOD, METHODS, Offer, comparison, judge, plots, with_design
 from ..document import Document
 from ..runner import Run
-from ..widgets import Card, Tabs, column, holding, named, row
+from ..widgets import Card, Remedy, Tabs, column, holding, named, row
 from .compare import Compare
 from .equations import Equations
 from .headline import Headline
@@ -29,6 +30,7 @@ _PER_PAGE = 6
 
 class ResultsPanel(QStackedWidget):
     failed = Signal(str)
+    design_wanted = Signal()
 
     def __init__(self, document: Document, open_example: Callable[[Path], object], run: Callable[[], object]) -> None:
         super().__init__()
@@ -129,8 +131,20 @@ class ResultsPanel(QStackedWidget):
         project, inspection = self._document.project, self._document.inspection
         self.welcome.show_project(project, ready=bool(project.variables and inspection and not inspection.faults))
         if self.run:  # another target needs no new run, only a new verdict
-            self.headline.show_verdict(None if self._running else judge(self.run.result, project.target_beta))
+            judged = project if not self.stale else self.run.problem.project.replace(target_beta=project.target_beta)
+            self.headline.show_verdict(verdict := None if self._running else judge(self.run.result, judged))
+            self.headline.show_offer(None if self.stale or self._running else self._offer(self.run.result, verdict))
             self.headline.show_staleness(self.stale)
+
+    def _offer(self, result: Result, verdict: Verdict | None) -> Remedy | None:
+        if result.offers:
+            return result.offers[0].label, partial(self._apply, result.offers[0])
+        if verdict and verdict.outcome == "not_met" and "vary" not in METHODS[result.method].settings.model_fields:
+            return "Find a value that meets the target", self.design_wanted.emit
+        return None
+
+    def _apply(self, offer: Offer) -> None:
+        self._document.edit(with_design(self._document.project, offer.values), "applying the design")
 
     def _show_tab(self) -> None:
         leading = self.run is not None and self.tabs.current() == _OVERVIEW and bool(self.run.typeset)
@@ -161,4 +175,6 @@ class ResultsPanel(QStackedWidget):
 
 def _inputs(project: Project) -> Project:
     """What a result depends on."""
-    return project.model_copy(update={"title": "", "notes": "", "target_beta": None})
+    method = METHODS.get(project.analysis.method or DEFAULT_METHOD)
+    only_judged = {"target_beta": None} if method is None or method.questions[0] in ("Reliability", "Response") else {}
+    return project.model_copy(update={"title": "", "notes": "", **only_judged})

@@ -64,7 +64,19 @@ def checked(
     result = replace(result, details={**result.details, "check": {"pf": found.pf, "cov": found.cov}})
     known = {warning.code for warning in result.warnings}
     result = _warning(result, *[w for w in undefined_share_warning(cloud.problem, found.failed) if w.code not in known])
-    return _judged(result, label, found, usual_cause or cause_of_error(solution, found.failed))
+    result = _judged(result, label, found, usual_cause or cause_of_error(solution, found.failed))
+    return _each_mode_checked(result, label, cloud, watch) if cloud.problem.project.has_mode_targets else result
+
+
+def _each_mode_checked(result: Result, label: str, cloud: Cloud, watch: Watch) -> Result:
+    """A rare mode with a strict target of its own does not show in the Pf of the whole."""
+    modes, spent, warnings = dict(result.modes or {}), result.check_evaluations, []
+    for mode, own in modes.items():
+        claimed = Result(pf=own["pf"], pf_interval=own.get("pf_interval"))
+        alone = checked(claimed, label, CheckedSettings(), watch.aside(), Cloud(cloud.problem.for_mode(mode)))
+        modes[mode], spent = {**own, **alone.details}, spent + alone.check_evaluations
+        warnings += [replace(w, message=f"For {mode}: {w.message}") for w in alone.warnings if w.code != "undefined"]
+    return _warning(replace(result, modes=modes or None, check_evaluations=spent), *warnings)
 
 
 def _judged(result: Result, label: str, found: Estimate, cause: str) -> Result:

@@ -184,7 +184,7 @@ class Search:
 
     def _promising_starts(self, most: int) -> Array:
         """Probe a sphere in fixed directions, and pick well-separated points that are nearest to the other side."""
-        directions = _probe_directions(self.problem.dimension)
+        directions = probe_directions(self.problem.dimension)
         known = [point.alpha * self._side for point in self.points]
         if known:
             directions = np.column_stack([-known[0], directions])
@@ -223,7 +223,7 @@ class Search:
         return g
 
 
-def _probe_directions(dimension: int) -> Array:
+def probe_directions(dimension: int) -> Array:
     """Both ways along each axis and along some fixed oblique directions."""
     oblique = np.random.default_rng(0).standard_normal((dimension, min(8 * (dimension - 1), 24)))
     directions = np.column_stack([np.eye(dimension), oblique / norm(oblique)])

@@ -40,6 +40,7 @@ class FirstOrder:
     def __init__(self, problem: Problem, cloud: Cloud) -> None:
         self.problem, self.cloud = problem, cloud
         self.searches: dict[str, Search] = {}
+        self.betas: dict[str, float] = {}  # NaN where the search failed, and infinite where it met no limit state
         self.system: FlatSystem | None = None
         self.failure: Notice | None = None
 
@@ -56,10 +57,11 @@ class FirstOrder:
             if not np.isnan(search.at_origin):
                 search.explore(settings.starts, self.cloud.points(beyond))
             betas.append(self._beta_of(mode, beyond.any(), interrupted()))
+        self.betas = dict(zip(self.problem.modes, betas, strict=True))
         if np.isinf(betas).all():
             never = (
                 "a safe point. It may always fail"
-                if self.problem.combine(dict(zip(self.problem.modes, betas, strict=True))) < 0
+                if self.problem.combine(self.betas) < 0
                 else "a failure. It may be unable to fail"
             )
             self.failure = Notice(

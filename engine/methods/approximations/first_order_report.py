@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...model.families import LABELS
+from ...model.formulas import mode_names
 from ...model.problem import Problem
 from ...monitor import Watch
 from ...plots import Chart, Curve, Mark, Plot
@@ -17,6 +18,7 @@ from ..probability import approximate_figures
 from ..samplers.cloud import Cloud
 from .design_point import DesignPoint, Search, norm
 from .first_order import FirstOrder, SearchSettings
+from .partial_factors import factor_table, partial_factors
 
 
 def solve_watched(problem: Problem, settings: SearchSettings, watch: Watch) -> FirstOrder:
@@ -67,7 +69,7 @@ def report(solution: FirstOrder, label: str, stopped: bool) -> Result:
 
 def _describe(problem: Problem, point: DesignPoint) -> dict[str, Any]:
     shares, steepness = problem.joint.per_variable(point.alpha) ** 2, float(norm(point.gradient))
-    by_parameter = problem.margin_by_parameter(point.u)
+    by_parameter, target = problem.margin_by_parameter(point.u), _at_target(problem, point)
     return {
         "design_point": problem.point(point.u),
         "alpha": dict(zip(problem.names, point.alpha.tolist(), strict=True)),
@@ -76,19 +78,9 @@ def _describe(problem: Problem, point: DesignPoint) -> dict[str, Any]:
         "sensitivities": {
             name: {key: s / steepness for key, s in slopes.items()} for name, slopes in by_parameter.items()
         },
-        "partial_factors": _partial_factors(problem, point),
+        "partial_factors": partial_factors(problem, point.u, point.alpha),
+        **({} if target is None else {"partial_factors_at_target": partial_factors(problem, target, point.alpha)}),
     }
-
-
-def _partial_factors(problem: Problem, point: DesignPoint) -> dict[str, float]:
-    """Design value over characteristic value for a load, and the inverse for a resistance."""
-    x, factors = problem.point(point.u), {}
-    for name, towards_failure in zip(problem.names, problem.joint.per_variable(point.alpha), strict=True):
-        if (characteristic := problem.characteristic_value(name)) is not None:
-            is_load = towards_failure * characteristic > 0  # a larger magnitude is worse
-            ratio = x[name] / characteristic if x[name] * characteristic > 0 else np.nan
-            factors[name] = ratio if is_load else 1 / ratio
-    return factors
 
 
 def _path(search: Search) -> Array:
@@ -97,7 +89,7 @@ def _path(search: Search) -> Array:
 
 
 def _iterations(solution: FirstOrder) -> Chart:
-    target, curves = solution.problem.project.target_beta, []
+    target, curves = solution.problem.project.whole_target, []
     for mode, search in list(solution.searches.items())[:6]:
         distances = (-1 if search.at_origin < 0 else 1) * norm(_path(search))
         curves.append(Curve(mode, np.arange(len(distances)), distances, markers=True))
@@ -128,7 +120,7 @@ def _plots(solution: FirstOrder, importance: dict[str, float] | None) -> tuple[P
 def _tables(problem: Problem, point: DesignPoint, found: dict[str, Any]) -> list[Table]:
     tables = (
         _design_table(problem, point, found["importance"]),
-        _factor_table(problem, point, found["partial_factors"]),
+        _factor_table(problem, point),
         _sensitivity_table(problem, found["sensitivities"]),
         _iteration_table(problem, point),
     )
@@ -146,14 +138,16 @@ def _design_table(problem: Problem, point: DesignPoint, importance: dict[str, fl
     return Table("Design point", columns, tuple(rows), text_columns=2)
 
 
-def _factor_table(problem: Problem, point: DesignPoint, factors: dict[str, float]) -> Table:
-    x, rows = problem.point(point.u), []
-    for name, factor in factors.items():
-        entry = problem.joint.inputs[name]
-        fractile = percent(entry.variable.characteristic or 0)
-        rows.append((name, fractile, number(problem.characteristic_value(name)), number(x[name]), number(factor)))
-    columns = ("Variable", "Fractile", "Characteristic value", "Design value", "Factor")
-    return Table("Partial factors", columns, tuple(rows))
+def _at_target(problem: Problem, point: DesignPoint) -> Array | None:
+    """As in EN 1990, annex C: the same α, at the target β."""
+    target = dict(zip(mode_names(problem.project), problem.project.mode_targets, strict=True))[problem.modes[0]]
+    return None if target is None else target * point.alpha
+
+
+def _factor_table(problem: Problem, point: DesignPoint) -> Table:
+    target = _at_target(problem, point)
+    points = {f"β = {fixed(point.beta, 2)}": point.u} | ({} if target is None else {"the target": target})
+    return factor_table(problem, point.alpha, points)
 
 
 def _sensitivity_table(problem: Problem, sensitivities: dict[str, dict[str, float]]) -> Table:

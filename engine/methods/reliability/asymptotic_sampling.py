@@ -93,7 +93,7 @@ class Widening:
         grid = np.linspace(f.min(), 1, 60)
         best, curve, low, high = self._extrapolated(f, betas, errors, grid)
         pf, interval = pf_of(curve[-1]), (pf_of(high[-1]), pf_of(low[-1]))
-        target = self._problem.project.target_beta
+        target = self._problem.project.whole_target
         chart = Chart(
             title="β against f, with the fit and its 95 % band",
             group="Convergence",

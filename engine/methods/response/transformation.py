@@ -13,7 +13,7 @@ from ...arrays import Array
 from ...faults import Fault
 from ...formula.program import Slot
 from ...model.problem import Problem
-from ...monitor import Stopped, Watch
+from ...monitor import Watch, stoppable
 from ...result import Notice, Result, Table
 from ...text import listed, number, percent, probability
 from ..distributions.closed_form import derive
@@ -48,14 +48,8 @@ class TransformationSettings(ResponseSettings):
             )
 
 
+@stoppable("the density had been found")
 def run(problem: Problem, settings: TransformationSettings, watch: Watch) -> Result:
-    try:
-        return _run(problem, settings, watch)
-    except Stopped:
-        return Result(failed=True, warnings=(Notice("stopped", "Stopped before the density had been found."),))
-
-
-def _run(problem: Problem, settings: TransformationSettings, watch: Watch) -> Result:
     slot, label, wanted = problem.slot_of(settings.response), settings.label(problem), settings.density_at or []
     x = problem.joint.draw(np.random.default_rng(0), _SAMPLES)
     sampled = StreamedDistribution.of(problem.outcome(x, _SAMPLES, settings.response).response)
@@ -121,8 +115,7 @@ def _with_pf(problem: Problem, watch: Watch) -> Result:
     if (used := len(problem.used)) > MOST_VARIABLES:
         return Result(summary=f"There is no Pf here, because the failure condition depends on {used} variables.")
     result = integration.METHOD.run(problem, integration.IntegrationSettings(), watch.aside())
-    if watch.stopped:
-        raise Stopped
+    watch.go_on()
     tables = tuple(table for table in result.tables if table.title != "Grids")
     return replace(result, failed=False, summary="", tables=tables)
 

@@ -128,7 +128,7 @@ class Averaging:
         importance = importance_from(
             self.problem, self.rare_points(), min(2000, weights.sum() ** 2 / max(weights @ weights, 1))
         )
-        target, effort = self.problem.project.target_beta, f"{count(self.mean.count)} {self.unit}"
+        target, effort = self.problem.project.whole_target, f"{count(self.mean.count)} {self.unit}"
         convergence = pictures.convergence(counts, means, (low, high), target, self.unit.split()[-1].capitalize())
         return Result(
             **estimate,

@@ -176,7 +176,7 @@ class Counting:
         band = binomial_interval(self.gain() * failures, self.gain() * samples)
         design_point = self.design_points[0] if self.design_points else self._kept.design_point()
         plots: list[Plot] = [
-            pictures.convergence(samples, failures / samples, band, problem.project.target_beta),
+            pictures.convergence(samples, failures / samples, band, problem.project.whole_target),
             pictures.plane(
                 problem,
                 importance,

@@ -8,8 +8,8 @@ Second derivatives are differences of that over a tiny step, at which two more t
 from dataclasses import replace
 
 from ...model.problem import Problem
-from ...monitor import Stopped, Watch
-from ...result import Notice, Result
+from ...monitor import Watch, stoppable
+from ...result import Result
 from ...structure.solvers import Series
 from ..approximations.moment_report import finite_variances
 from ..approximations.taylor import Taylor
@@ -22,14 +22,12 @@ class PerturbationSettings(SurrogateSettings):
     order: int = setting(2, "Order of the series", "1 is linear. 2 adds the curvature to both moments.", ge=1, le=2)
 
 
+@stoppable("the moments had been found")
 def run(problem: Problem, settings: PerturbationSettings, watch: Watch) -> Result:
     taylor = Taylor(problem, settings.order)
     centre = state_at(problem, problem.joint.means | dict(zip(taylor.names, taylor.means, strict=True)))
     series = Series(centre, tolerance=1e-12, most_terms=8, go_on=watch.go_on)
-    try:
-        result = from_two_moments("Perturbation", taylor, solved_by(problem, series), problem, settings, watch)
-    except Stopped:
-        return Result(failed=True, warnings=(Notice("stopped", "Stopped before the moments had been found."),))
+    result = from_two_moments("Perturbation", taylor, solved_by(problem, series), problem, settings, watch)
     return replace(result, details={**result.details, "factorisations": 1 + series.tally.solved_directly})
 
 

@@ -20,8 +20,8 @@ from ...faults import Fault
 from ...formula.operations import Operation
 from ...model.nataf import Expansion, Pair
 from ...model.problem import Problem
-from ...monitor import Stopped, Watch
-from ...result import Notice, Result
+from ...monitor import Watch, stoppable
+from ...result import Result
 from ...structure.fields import Field, term_name, variable_of
 from ...structure.solvers import Series
 from ...text import count
@@ -156,12 +156,10 @@ class Integrals:
 _GIVEN = Operation(lambda *arguments: arguments[-1], spatial=True)
 
 
+@stoppable("the moments had been found")
 def run(problem: Problem, settings: IntegralSettings, watch: Watch) -> Result:
-    try:
-        integrals = Integrals(problem, settings.order, watch.go_on)
-        result = from_two_moments("The weighted integral method", integrals, integrals.series, problem, settings, watch)
-    except Stopped:
-        return Result(failed=True, warnings=(Notice("stopped", "Stopped before the moments had been found."),))
+    integrals = Integrals(problem, settings.order, watch.go_on)
+    result = from_two_moments("The weighted integral method", integrals, integrals.series, problem, settings, watch)
     used = sum(variable_of(name) != name for name in integrals.names)
     details = {"weighted_integrals": used, "factorisations": 1 + integrals.solver.tally.solved_directly}
     sentence = f"The fields enter by {count(used)} weighted integrals." if used and not result.failed else ""

@@ -1,0 +1,171 @@
+"""Inverse FORM: the least margin among all outcomes at the distance of the target β from the medians.
+
+    performance = min g(u)  over  |u| = βt.
+
+The target is met, to first order, if that is positive. Its point holds the design values for the target.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.problem import Problem
+from ...monitor import Watch, stoppable
+from ...plots import Chart, Curve, Mark
+from ...result import Figure, Notice, Result, Table, Verdict
+from ...text import fixed, number
+from .. import pictures
+from ..approximations.design_point import norm
+from ..approximations.partial_factors import factor_table, partial_factors
+from ..designing.reliability_at import SHORTFALL, UsingSettings, beta_text, betas_of, verify
+from ..designing.sphere import Lowest, Sphere
+from ..designing.varying import require_targets, targets_of
+from ..method import Method, Settings, a_condition, continuous_variables, setting, uncertainty
+from ..samplers.cloud import Cloud
+
+
+class InverseSettings(Settings):
+    check: bool = setting(True, "Verify by sampling", "Find β by an unbiased method, and warn if it says otherwise.")
+
+
+@stoppable("the search had converged")
+def run(problem: Problem, settings: InverseSettings, watch: Watch) -> Result:
+    targets, found, evaluations = targets_of(problem), dict[str, Lowest](), 0
+    for mode, target in targets.items():
+        sphere = Sphere(problem.for_mode(mode), target, watch.go_on)
+        found[mode], evaluations = sphere.lowest(), evaluations + sphere.evaluations
+        if not found[mode].converged:
+            return Result(failed=True, warnings=(_no_point(sphere, found[mode]),), evaluations=evaluations)
+    governing = min(found, key=lambda mode: found[mode].margin / (norm(found[mode].gradient) or 1e-300))
+    lowest, several, form = found[governing], len(found) > 1, betas_of(problem, UsingSettings(), watch)
+    described = {mode: _describe(problem, each) for mode, each in found.items()}
+    tables = [_modes_table(targets, found, form.values)]
+    for mode, each in found.items():
+        present = form.solution.nearest.get(mode) if form.solution else None
+        points = ({f"β = {fixed(present.beta, 2)}": present.u} if present else {}) | {
+            f"β = {number(targets[mode], 3)}": each.u
+        }
+        table = factor_table(problem.for_mode(mode), _alpha(each), points, of_all=True)
+        tables.append(replace(table, title=table.title + f", {mode}" * several))
+    importance = _importance(problem, lowest)
+    outcome: Any = "met" if lowest.margin >= 0 else "not_met"
+    title = f"The target {number(targets[governing], 3)} is {'met' if lowest.margin >= 0 else 'not met'}"
+    result = Result(
+        summary=f"{pictures.drivers(importance)} The Tables tab has the design values and partial factors.",
+        evaluations=evaluations,
+        check_evaluations=form.evaluations,
+        design_point=described[governing]["design_point"],
+        importance=importance,
+        modes=described if several else None,
+        details={key: value for key, value in described[governing].items() if key != "design_point"},
+        verdict=Verdict(outcome, title, f"The margin there is {'positive' if lowest.margin >= 0 else 'negative'}."),
+        judged=True,
+        figures=(
+            Figure("Least margin at the target", number(lowest.margin, 5), f"of {governing}" * several),
+            Figure("Reliability index now", f"β = {beta_text(form.values[governing], 3)}", "by FORM"),
+        ),
+        tables=tuple(tables),
+        plots=(
+            _iterations(found),
+            _plane(problem.for_mode(governing), importance, lowest),
+            pictures.importance_bars(importance),
+            *pictures.input_densities(problem, importance, lowest.u),
+        ),
+    )
+    return _verified(result, problem, targets, found, watch) if settings.check else result
+
+
+def _no_point(sphere: Sphere, lowest: Lowest) -> Notice:
+    if np.isnan(lowest.margin):
+        cause = sphere.problem.why_undefined(sphere.problem.point(lowest.u))
+        return Notice("undefined", f"Within the target's reach, {cause} has no value. Use Automatic.")
+    return Notice(
+        "not_converged", "The search did not converge: the margin may have a corner or a jump. Use Automatic."
+    )
+
+
+def _alpha(lowest: Lowest) -> np.ndarray:
+    return lowest.u / norm(lowest.u) if norm(lowest.u) else -lowest.gradient / (norm(lowest.gradient) or 1.0)
+
+
+def _importance(problem: Problem, lowest: Lowest) -> dict[str, float]:
+    shares = problem.joint.per_variable(_alpha(lowest)) ** 2
+    return dict(zip(problem.names, (shares / (shares.sum() or 1.0)).tolist(), strict=True))
+
+
+def _describe(problem: Problem, lowest: Lowest) -> dict[str, Any]:
+    return {
+        "performance": lowest.margin,
+        "design_point": problem.point(lowest.u),
+        "partial_factors": partial_factors(problem, lowest.u, _alpha(lowest)),
+        "iterations": len(lowest.margins) - 1,
+        "conjugate_steps": lowest.conjugate_steps,
+    }
+
+
+def _modes_table(targets: dict[str, float], found: dict[str, Lowest], betas: dict[str, float]) -> Table:
+    rows = tuple(
+        (mode, number(targets[mode], 3), number(each.margin, 6), beta_text(betas[mode], 3))
+        for mode, each in found.items()
+    )
+    return Table("Performance measure", ("Mode", "Target", "Least margin", "β by FORM"), rows)
+
+
+def _iterations(found: dict[str, Lowest]) -> Chart:
+    curves = [
+        Curve(mode, np.arange(len(each.margins)), np.array(each.margins), markers=True) for mode, each in found.items()
+    ]
+    return Chart(
+        title="Margin by iteration",
+        group="Convergence",
+        overview=True,
+        x_label="Iteration",
+        y_label="Margin",
+        curves=tuple(curves[:6]),
+        levels=(Mark("failure", 0.0),),
+        whole_x=True,
+    )
+
+
+def _plane(problem: Problem, importance: dict[str, float], lowest: Lowest) -> Any:
+    plane = pictures.plane(problem, importance, [lowest.u], *Cloud(problem, most=1000).drawn)
+    return replace(plane, title="The worst point at the target β")
+
+
+def _verified(
+    result: Result, problem: Problem, targets: dict[str, float], found: dict[str, Lowest], watch: Watch
+) -> Result:
+    verified = verify(problem, targets, UsingSettings(), watch)
+    reserves = {mode: verified.betas[mode] - target for mode, target in targets.items()}
+    wrong = [
+        mode
+        for mode, reserve in reserves.items()
+        if abs(reserve) > SHORTFALL and (reserve > 0) != (found[mode].margin >= 0)
+    ]
+    mode = wrong[0] if wrong else min(reserves, key=reserves.__getitem__)
+    sampled = f"Sampling gives β = {verified.text(mode)}{f' for {mode}' * (len(targets) > 1)}"
+    details = {
+        **result.details,
+        "verified": {name: {"beta": each.beta, "pf": each.pf} for name, each in verified.results.items()},
+    }
+    result = replace(result, check_evaluations=result.check_evaluations + verified.evaluations, details=details)
+    if not wrong:
+        return replace(result, summary=f"{result.summary} {sampled}.")
+    warning = Notice(
+        "approximation", f"{sampled}, on the other side of the target. The first order misleads: use Automatic."
+    )
+    return replace(
+        result, warnings=(warning,), verdict=Verdict("undecided", "Sampling says otherwise", "See the warning.")
+    )
+
+
+METHOD = Method(
+    label="Design values (inverse FORM)",
+    questions=("Design",),
+    suits="The least margin at the target β, with design values and partial factors.",
+    settings=InverseSettings,
+    run=run,
+    needs=(a_condition, uncertainty, continuous_variables, require_targets),
+    gives_pf=False,
+)

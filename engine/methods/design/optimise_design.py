@@ -1,0 +1,260 @@
+"""Reliability-based design optimisation: the least cost at which every failure mode reaches its target β.
+
+It starts from the optimum at the means. An optimum is local: the cost or the constraints may allow a better one elsewhere.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ...arrays import Array
+from ...faults import Fault, InputError
+from ...formula.compiler import Condition
+from ...formula.program import Slot
+from ...model.problem import Problem
+from ...monitor import Watch, stoppable
+from ...plots import Chart, Curve, Mark
+from ...result import Figure, Notice, Result, Table
+from ...text import count, listed, number, percent, shortened
+from ..designing.correcting import Found, corrected, with_offers
+from ..designing.design_plane import regions
+from ..designing.programme import Optimum, Programme
+from ..designing.reliability_at import UsingSettings, beta_text, betas_of, verify, with_verification
+from ..designing.varying import (
+    MOST_VARIED,
+    Ranges,
+    Varying,
+    VaryingSettings,
+    ranges_setting,
+    require_targets,
+    targets_of,
+)
+from ..method import Method, a_condition, continuous_variables, refuse, setting, uncertainty
+from ..structure_report import with_structure
+
+_MOST_CURVES = 6
+
+
+class OptimiseSettings(UsingSettings, VaryingSettings):
+    vary: Ranges | None = ranges_setting(
+        "Change", "The constants and means that may change, and their ranges.", "ranges"
+    )
+    minimise: str | None = setting(
+        None,
+        "Minimise",
+        "The cost: a formula, with every variable at its mean.",
+        empty="such as b*h",
+        kind="formula",
+        asked=True,
+    )
+    subject_to: list[str] | None = setting(
+        None,
+        "Subject to",
+        "Conditions that must hold at the means. Separate them with semicolons.",
+        empty="such as h <= 3*b",
+        kind="formulas",
+        max_length=200,
+    )
+    approach: Literal["pma", "ria"] = setting(
+        "pma", "Approach", "By the performance measure (pma), which is sturdier, or by the reliability index (ria)."
+    )
+    most_varied: ClassVar[int] = MOST_VARIED
+    what_to_choose: ClassVar[str] = "Choose the constants that may change, and their ranges."
+
+    def check_against(self, problem: Problem) -> None:
+        super().check_against(problem)
+        self.compiled(problem)
+
+    def compiled(self, problem: Problem) -> tuple[Slot, list[Slot]]:
+        """The cost, and for each ordinary constraint a value that is not negative where it holds."""
+        if not (self.minimise or "").strip():
+            raise InputError(
+                Fault("Write the cost to minimise, such as b*h.", "analysis", key="minimise", missing=True)
+            )
+        cost = problem.formulas.compiled(self.minimise or "", "The cost", "minimise")
+        if isinstance(cost, Condition):
+            refuse("The cost must be a number, not a condition.", "minimise")
+        holding = []
+        for text in self.subject_to or ():
+            if not isinstance(condition := problem.formulas.compiled(text, "Subject to", "subject_to"), Condition):
+                refuse(
+                    f"Subject to: '{shortened(text)}' compares nothing. Write a condition, such as h <= 3*b.",
+                    "subject_to",
+                )
+            holding.append(problem.formulas.negated(condition.margin))
+        return cost, holding
+
+
+@stoppable("an optimum had been found")
+def run(problem: Problem, settings: OptimiseSettings, watch: Watch) -> Result:
+    varying, targets = Varying(problem, settings), targets_of(problem)
+    cost, ordinary = settings.compiled(varying.base)
+    if set(varying.constants).isdisjoint(varying.base.joint.names_behind(varying.base.program.needs(cost))):
+        refuse(f"The cost does not depend on {listed(varying.labels, 'or')}.", "minimise")
+    programme, by_form = Programme(varying, cost, ordinary, watch.go_on), UsingSettings()
+    plain = programme.deterministic()
+    starts = [np.clip(varying.present, varying.low, varying.high), (varying.low + varying.high) / 2]
+    starts = [plain.design, *starts] if plain else starts
+
+    def optimise(wanted: Mapping[str, float]) -> Optimum | None:
+        def report() -> None:
+            watch.report(None, lambda: Result(plots=_history(programme, targets, settings)))
+
+        return programme.reliable(wanted, settings.approach == "ria", starts, report)
+
+    def find(wanted: Mapping[str, float]) -> Found | None:
+        found = optimise(wanted)
+        if not (found and found.feasible and found.converged):
+            return None
+        optima[found.design.tobytes()] = found
+        starts.insert(0, found.design)
+        return found.design, programme.history[-1].betas
+
+    optimum, optima = optimise(targets), dict[bytes, Optimum]()
+    if not (optimum and optimum.feasible and optimum.converged):
+        return _no_optimum(programme, optimum, targets, settings, watch)
+    plots, steps, evaluations = (
+        _history(programme, targets, settings),
+        len(programme.history) - 1,
+        programme.evaluations,
+    )
+    starts.insert(0, optimum.design)
+    first: Found = optimum.design, programme.history[-1].betas
+    betas = betas_of(varying.at(optimum.design), settings, watch).values
+    if settings.using != "form":  # FORM's targets are shifted until the other method agrees
+        design = corrected(targets, first, betas, find, lambda d: betas_of(varying.at(d), settings, watch).values)
+        if design is None:
+            message = f"No design was found that meets the targets by {settings.inner_label}."
+            return Result(failed=True, warnings=(Notice("not_converged", message),), evaluations=programme.evaluations)
+        optimum, betas = optima[design.tobytes()], betas_of(varying.at(design), settings, watch).values
+        first, evaluations = (design, betas_of(varying.at(design), by_form, watch).values), programme.evaluations
+    designed, plain = varying.at(optimum.design), plain if plain and plain.feasible and plain.converged else None
+    if len(varying.names) == 2:
+        plots = (regions(programme, targets, optimum.design, plain and plain.design, watch.go_on), *plots)
+    verified = verify(designed, targets, settings, watch) if settings.check else None
+    result = replace(_about(varying, optimum, plain, settings, steps), evaluations=evaluations, plots=plots)
+    result = replace(
+        result, modes={mode: {"beta": betas[mode], "target_beta": target} for mode, target in targets.items()}
+    )
+    result = with_verification(with_structure(result, designed), settings.inner_label, targets, betas, verified)
+    return with_offers(
+        result, varying, targets, first, verified, find, lambda d: verify(varying.at(d), targets, settings, watch)
+    )
+
+
+def _about(varying: Varying, optimum: Optimum, plain: Optimum | None, settings: OptimiseSettings, steps: int) -> Result:
+    names, design = [*varying.base.modes, *(settings.subject_to or ())], optimum.design
+    active = [name for name, is_active in zip(names, optimum.active, strict=True) if is_active]
+    ends = np.where(design == varying.low, "lower end", np.where(design == varying.high, "upper end", ""))
+    bounded = [label for label, end in zip(varying.labels, ends, strict=True) if end]
+    sentences = [f"The optimum is {varying.in_words(design)}."]
+    sentences += [f"It is held by {listed([shortened(name, 30) for name in active])}."] * bool(active)
+    sentences += [f"The range limits {listed(bounded)}."] * bool(bounded)
+    sentences += ["Each mode meets its target by itself; together they are less reliable."] * (
+        len(varying.base.modes) > 1 and varying.base.is_series
+    )
+    sentences += ["Each mode meets its target by itself, whatever the system."] * (not varying.base.is_series)
+    columns: list[Array] = [varying.present, design, *([plain.design] if plain else [])]
+    rows = tuple(
+        (label, unit, str(end), *[number(value, 6) for value in values])
+        for label, unit, end, *values in zip(varying.labels, varying.units, ends, *columns, strict=True)
+    )
+    more = f"reliability costs {percent(optimum.cost / plain.cost - 1, 2)} more" if plain and plain.cost > 0 else ""
+    return Result(
+        summary=" ".join(sentences),
+        details={
+            "design": varying.named(design),
+            "cost": optimum.cost,
+            "active": active,
+            "iterations": steps,
+            "deterministic": plain and varying.named(plain.design),
+            "deterministic_cost": plain and plain.cost,
+        },
+        figures=(
+            Figure(
+                "Least cost",
+                number(optimum.cost, 5),
+                f"{shortened(settings.minimise or '', 30)}, after {count(steps)} iterations",
+            ),
+            *([Figure("At the means alone", number(plain.cost, 5), more)] if plain else []),
+        ),
+        tables=(
+            Table(
+                "The design",
+                ("Quantity", "Unit", "At its range's", "Now", "Optimum", "At the means")[: 3 + len(columns)],
+                rows,
+                3,
+            ),
+        ),
+    )
+
+
+def _no_optimum(
+    programme: Programme, best: Optimum | None, targets: dict[str, float], settings: OptimiseSettings, watch: Watch
+) -> Result:
+    varying = programme.varying
+    result = Result(failed=True, evaluations=programme.evaluations, plots=_history(programme, targets, settings))
+    if best is None:
+        message = "No design could be evaluated: at each start it is impossible, or the cost or a margin has no value."
+        return replace(result, warnings=(Notice("undefined", f"{message} Narrow the ranges."),))
+    if best.feasible:
+        message = (
+            f"The optimisation did not converge, so there is no optimum. It ended at {varying.in_words(best.design)}."
+        )
+        return replace(
+            result, warnings=(Notice("not_converged", f"{message} Narrow the ranges, or try the other approach."),)
+        )
+    betas = betas_of(varying.at(best.design), UsingSettings(), watch).values
+    short = [
+        f"β = {beta_text(betas[mode])} for {mode}"
+        for mode, target in targets.items()
+        if not betas[mode] >= target - 0.005
+    ]
+    holding = varying.at_the_means(best.design[:, None], programme.cost, *programme.ordinary)[1:, 0]
+    short += [
+        f"'{shortened(text, 30)}' broken"
+        for text, value in zip(settings.subject_to or (), holding, strict=True)
+        if not value >= 0
+    ]
+    message = (
+        f"No design in the ranges was found that meets every demand. The nearest, {varying.in_words(best.design)}, has"
+    )
+    warning = Notice(
+        "target_not_reached", f"{message} {listed(short) or 'a margin below zero at the target'}. Widen the ranges."
+    )
+    nearest = {"design": varying.named(best.design), "betas": {mode: betas[mode] for mode in targets}}
+    return replace(result, warnings=(warning,), details={"best": nearest})
+
+
+def _history(programme: Programme, targets: dict[str, float], settings: OptimiseSettings) -> tuple[Chart, ...]:
+    if not (history := programme.history):
+        return ()
+    steps, modes = np.arange(len(history)), sorted(targets, key=lambda mode: history[-1].betas[mode] - targets[mode])
+    betas = {mode: np.array([step.betas[mode] for step in history]) for mode in modes[:_MOST_CURVES]}
+    levels, everything = sorted({targets[mode] for mode in betas}), np.concatenate(list(betas.values()))
+    shared = {"group": "Convergence", "overview": True, "x_label": "Iteration", "whole_x": True}
+    costs = Curve("Cost", steps, np.array([step.cost for step in history]), markers=len(steps) < 40)
+    return (
+        Chart(title="Cost by iteration", y_label="Cost", curves=(costs,), **shared),  # type: ignore[arg-type]
+        Chart(
+            title="β by iteration" + ", to first order" * (settings.approach == "pma"),
+            y_label="β",
+            curves=tuple(Curve(mode, steps, values, markers=len(steps) < 40) for mode, values in betas.items()),
+            levels=tuple(Mark("target", level) for level in levels),
+            y_range=(max(min(everything.min(), levels[0]), -3), min(max(everything.max(), levels[-1]), levels[-1] + 4)),
+            **shared,  # type: ignore[arg-type]
+        ),
+    )
+
+
+METHOD = Method(
+    label="Optimise the design",
+    questions=("Design",),
+    suits="The least cost at which each failure mode meets its target.",
+    settings=OptimiseSettings,
+    run=run,
+    needs=(a_condition, uncertainty, continuous_variables, require_targets),
+    gives_pf=False,
+)

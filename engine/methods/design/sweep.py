@@ -1,0 +1,177 @@
+"""β and Pf against one constant. Where that is a load, Pf is the fragility curve."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.problem import Problem
+from ...monitor import Stopped, Watch
+from ...plots import Chart, Curve, Mark
+from ...result import Figure, Notice, Result, Table
+from ...text import listed, number, probability
+from ..approximations.check import checked
+from ..designing.curves import GROUP, BetaCurve, mark_at
+from ..designing.reliability_at import FAR, WHOLE, UsingSettings, beta_text
+from ..designing.varying import Varying, VaryingSettings
+from ..method import CheckedSettings, Method, a_condition, setting, uncertainty
+from ..probability import beta_of, pf_of
+from ..samplers.cloud import Cloud
+
+_CHECKED = 5
+_WORTH_CHECKING = 8.0  # beyond this β, nobody decides anything by a factor of 1.5
+
+
+class SweepSettings(UsingSettings, VaryingSettings):
+    steps: int = setting(21, "Values", "How many, evenly spaced, with both ends.", ge=2, le=1000)
+
+
+def run(problem: Problem, settings: SweepSettings, watch: Watch) -> Result:
+    varying, project = Varying(problem, settings), problem.project
+    curve, values = BetaCurve(varying, settings, watch), np.linspace(varying.low[0], varying.high[0], settings.steps)
+    targets = {
+        mode: target for mode, target in zip(problem.modes, project.mode_targets, strict=True) if target is not None
+    }
+    targets = targets if project.whole_target is None else {WHOLE: project.whole_target}
+    try:
+        for done, value in enumerate(values.tolist(), 1):
+            curve.at(value)
+            watch.report(done / len(values), lambda: _result(curve, targets))
+        result = _result(curve, targets)
+        return _checked(result, curve, targets, settings, watch) if settings.check and not result.failed else result
+    except Stopped:
+        result = _result(curve, targets) if curve.tried else Result(failed=True)
+        stopped = Notice("stopped", f"Stopped after {len(curve.tried)} of {len(values)} values, and not checked.")
+        return replace(result, warnings=(stopped, *result.warnings))
+
+
+def _estimate(beta: float) -> dict[str, float | None]:
+    return {"pf": None if np.isnan(beta) else pf_of(beta), "beta": beta if abs(beta) < FAR else None}
+
+
+def _result(curve: BetaCurve, targets: dict[str, float], points: tuple[Curve, ...] = ()) -> Result:
+    (values, betas), varying = curve.of(WHOLE), curve.varying
+    modes = varying.base.modes if len(varying.base.modes) > 1 else ()
+    warnings = (Notice("not_converged", curve.trouble()),) * bool(curve.trouble())
+    if np.isnan(betas).all():
+        return Result(failed=True, warnings=warnings, evaluations=curve.evaluations)
+    entries: list[dict[str, Any]] = [
+        {"value": value, **_estimate(beta)} for value, beta in zip(values.tolist(), betas.tolist(), strict=True)
+    ]
+    for entry in entries if modes else ():
+        entry["modes"] = {mode: _estimate(curve.at(entry["value"]).values[mode]) for mode in modes}
+    rows = tuple(
+        (
+            number(value, 6),
+            "" if np.isnan(beta) else probability(pf_of(beta)),
+            *[beta_text(curve.at(value).values[name], 3) for name in (WHOLE, *modes)],
+        )
+        for value, beta in zip(values.tolist(), betas, strict=True)
+    )
+    crossings = _crossings(curve, targets)
+    marks, (lowest, highest) = (
+        [mark_at("target at", value) for value in crossings[:2]],
+        (np.nanargmin(betas), np.nanargmax(betas)),
+    )
+    ends = (("Least reliable", lowest), ("Most reliable", highest))
+    return Result(
+        warnings=warnings,
+        summary=f"β crosses the target near {varying.labels[0]} = {listed([number(value) for value in crossings])}."
+        if crossings
+        else "β does not cross the target in this range." * bool(targets),
+        evaluations=curve.evaluations,
+        details={"sweep": entries},
+        figures=tuple(
+            Figure(
+                label,
+                ("β = " if abs(betas[at]) < FAR else "") + beta_text(betas[at]),
+                f"at {varying.in_words(values[at : at + 1])}",
+            )
+            for label, at in ends
+        ),
+        tables=(Table("The sweep", (varying.axis(), "Pf", "β", *[f"β of {mode}" for mode in modes]), rows, 0),),
+        plots=(*curve.chart(targets, marks, points), _fragility(varying, values, betas, targets.get(WHOLE))),
+    )
+
+
+def _crossings(curve: BetaCurve, targets: dict[str, float]) -> list[float]:
+    if not targets:
+        return []
+    values = curve.of(WHOLE)[0]
+    reserve = np.min([curve.of(name)[1] - target for name, target in targets.items()], axis=0)
+    at = np.flatnonzero(((reserve[:-1] < 0) != (reserve[1:] < 0)) & ~np.isnan(np.diff(reserve)))
+    return (values[at] - reserve[at] * np.diff(values)[at] / np.diff(reserve)[at]).tolist()
+
+
+def _fragility(varying: Varying, values: np.ndarray, betas: np.ndarray, target: float | None) -> Chart:
+    """Pf itself where it gets large, and otherwise its logarithm."""
+    values, pfs = values[~np.isnan(betas)], np.array([pf_of(beta) for beta in betas[~np.isnan(betas)]])
+    is_plain = pfs.max() > 0.3
+
+    def shown(pf: Any) -> Any:
+        return pf if is_plain else np.log10(np.maximum(pf, 1e-20))
+
+    return Chart(
+        title=f"Pf against {varying.labels[0]}",
+        group=GROUP,
+        overview=True,
+        x_label=varying.axis(),
+        y_label="Pf" if is_plain else "log₁₀ Pf",
+        curves=(Curve("Pf", values, shown(pfs), markers=len(values) <= 25),),
+        levels=() if target is None else (Mark("target", shown(pf_of(target))),),
+    )
+
+
+def _checked(
+    result: Result, curve: BetaCurve, targets: dict[str, float], settings: SweepSettings, watch: Watch
+) -> Result:
+    """At a few values, and at those nearest to the target."""
+    values, betas = curve.of(WHOLE)
+    usable = values[abs(betas) < _WORTH_CHECKING]
+    if settings.using in ("auto", "monte_carlo", "latin_hypercube", "integration") or not len(usable):
+        return result
+    wanted = [*_crossings(curve, targets)[:2], *np.linspace(usable[0], usable[-1], _CHECKED - 1)]
+    chosen = list(dict.fromkeys(float(usable[abs(usable - value).argmin()]) for value in wanted))
+    checks = {}
+    for value in chosen:
+        claimed = Result(pf=pf_of(curve.at(value).values[WHOLE]))
+        checks[value] = checked(
+            claimed, settings.inner_label, CheckedSettings(), watch.aside(), Cloud(curve.problem_at(value))
+        )
+        watch.go_on()
+    sampled = {
+        value: beta for value, each in checks.items() if (beta := beta_of(each.details["check"]["pf"])) is not None
+    }
+    points = Curve(
+        "checked by sampling", *np.reshape(list(sampled.items()), (-1, 2)).T, markers=True, line=False, tone="failure"
+    )
+    result = _result(curve, targets, (points,) * bool(sampled))
+    doubts = {
+        w.code: replace(w, message=f"At {curve.varying.in_words(np.array([value]))}: {w.message}")
+        for value, each in reversed(checks.items())
+        for w in each.warnings
+    }
+    return replace(
+        result,
+        warnings=(
+            *result.warnings,
+            *[
+                replace(w, message=w.message.replace("Use Automatic.", "Set 'Using' to Automatic."))
+                for w in doubts.values()
+            ],
+        ),
+        summary=result.summary
+        + f" Sampling agrees at {len(checks)} of the values, within a factor of 1.5 in Pf." * (not doubts),
+        check_evaluations=sum(each.check_evaluations for each in checks.values()),
+    )
+
+
+METHOD = Method(
+    label="Sweep a constant",
+    questions=("Design",),
+    suits="β and Pf over a range. For a load, that is the fragility curve.",
+    settings=SweepSettings,
+    run=run,
+    needs=(a_condition, uncertainty),
+    gives_pf=False,
+)

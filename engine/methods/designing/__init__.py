@@ -1,0 +1,1 @@
+"""What the design methods share: moving constants, searching, optimising and verifying."""
