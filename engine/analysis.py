@@ -85,7 +85,8 @@ def perform(task: Task, monitor: Monitor) -> Result:
             result, summary=f"{result.summary} Failure is likelier than not: is the condition the right way round?"
         )
     importance = result.importance and by_variable(result.importance)
-    result = replace(result, warnings=(*result.warnings, *task.problem.notices), importance=importance)
+    notices = [each for each in task.problem.notices if each.code not in METHODS[task.method].unaffected_by]
+    result = replace(result, warnings=(*result.warnings, *notices), importance=importance)
     verdict = judge(result, task.problem.project)
     return replace(result, method=task.method, seconds=watch.seconds, verdict=verdict)
 

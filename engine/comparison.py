@@ -64,9 +64,11 @@ def record(analysis: Analysis, result: Result) -> PastRun:
 def _density_of(result: Result) -> PastDensity | None:
     for plot in result.plots:
         if isinstance(plot, Density) and plot.response and not plot.discrete and np.isfinite(plot.y).all():
-            values = np.interp(np.linspace(plot.x[0], plot.x[-1], _KEPT_POINTS), plot.x, plot.y)
-            rounded = tuple(float(f"{value:.3g}") for value in values)
-            return PastDensity(response=plot.response, between=(float(plot.x[0]), float(plot.x[-1])), values=rounded)
+            body = np.flatnonzero(plot.y >= 1e-3 * plot.y.max())  # and not the way out to a far limit
+            low, high = plot.x[np.clip([body[0] - 2, body[-1] + 2], 0, len(plot.x) - 1)].tolist()
+            values = tuple(float(f"{y:.3g}") for y in np.interp(np.linspace(low, high, _KEPT_POINTS), plot.x, plot.y))
+            moments = {key: result.to_dict()["response"][key] for key in ("mean", "std")}
+            return PastDensity(response=plot.response, between=(low, high), values=values, **moments)
     return None
 
 
@@ -148,6 +150,8 @@ def _most_precise(runs: tuple[PastRun, ...]) -> PastRun | None:
 def _range(run: PastRun) -> tuple[float, float]:
     if run.pf is None:
         return 0.0, 1.0
+    if run.pf > 0.5 and not run.pf_interval:
+        return 1 - (1 - run.pf) * _ALLOWANCE, 1 - (1 - run.pf) / _ALLOWANCE
     return run.pf_interval or (run.pf / _ALLOWANCE, run.pf * _ALLOWANCE)
 
 

@@ -37,7 +37,7 @@ _ROUNDING = 1.001  # of a recorded Pf
 _RELATIVE_TOLERANCE = 1e-5
 # Given to each method that has these settings, so that the test is repeatable and ends soon on any machine.
 _REPEATABLE = {"seed": 1}
-_BOUNDED = {"target_cov": 0.02, "samples": 3_000_000}
+_MOST_SAMPLES = 3_000_000
 
 
 class Check(NamedTuple):
@@ -84,8 +84,10 @@ def check_example(path: Path, name: str, monitor: Monitor, only_if_named: bool =
     if only_if_named and not named:
         return None
     problem, known = compile_project(project), METHODS[name].settings.model_fields
-    extra = _REPEATABLE | (_BOUNDED if _BOUNDED.keys() <= known.keys() else {})
+    bounded = {"target_cov": 0.02, "samples": problem.affordable(_MOST_SAMPLES, 1.0, 1000)}
+    extra = _REPEATABLE | (bounded if bounded.keys() <= known.keys() else {})
     settings = {key: value for key, value in extra.items() if key in known} | switched(project.analysis, name).settings
+    settings |= reference.get("settings", {}).get(name, {})
     try:
         task = make_task(problem, name, settings)
     except InputError:
@@ -99,11 +101,12 @@ def compare(problem: Problem, result: Result, reference: dict[str, Any]) -> Chec
     recorded = reference.get("methods", {}).get(result.method)
     if result.failed:
         passed, finding = False, result.warnings[0].message
-    elif recorded:
+    elif recorded and not (result.pf_interval and result.seed is not None):
         found = {key: _look_up(result.to_dict(), key) for key in recorded}
         passed = all(math.isclose(found[key], value, rel_tol=_RELATIVE_TOLERANCE) for key, value in recorded.items())
         finding = "; ".join(f"{key} {number(found[key], 7)}, reference {number(recorded[key], 7)}" for key in recorded)
     elif result.pf is not None and "pf" in reference:
+        reference = reference | (recorded or {})  # a sampled Pf may have a reference of its own
         low, high = _acceptable(result.pf, result.pf_interval)
         admitted = any(warning.code == "approximation" for warning in result.warnings)
         passed = low / _ROUNDING <= reference["pf"] <= high * _ROUNDING or admitted

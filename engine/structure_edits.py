@@ -26,6 +26,16 @@ def with_rows(project: Project, table: str, rows: Sequence[Any]) -> Project:
     return project.replace(structure=None if structure == Structure() else structure)
 
 
+def with_z_of(nodes: Sequence[Node], changed: int) -> list[Node]:
+    """The first z that is typed gives the other nodes z = 0, and clearing the last one takes those away again."""
+    others = {node.at[2:] for index, node in enumerate(nodes) if index != changed}
+    if others == {()} and len(nodes[changed].at) > 2:
+        return [node.replace(at=[*(*node.at, None, None)[:2], 0.0]) if len(node.at) < 3 else node for node in nodes]
+    if others == {(0.0,)} and len(nodes[changed].at) < 3:
+        return [node.replace(at=node.at[:2]) for node in nodes]
+    return list(nodes)
+
+
 def new_row(table: str, rows: Sequence[Any]) -> Any:
     """With a free name. A member is like the one before it."""
     if table in ("loads", "outputs"):

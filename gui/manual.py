@@ -15,6 +15,7 @@ PAGES = (
     "methods.md",
     "response.md",
     "structures.md",
+    "design.md",
     "installing.md",
     "interfaces.md",
 )

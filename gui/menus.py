@@ -20,6 +20,8 @@ from .widgets import menu_text
 if TYPE_CHECKING:
     from .window import MainWindow
 
+_QUESTION_PAGES = {"Reliability": "methods.md", "Response": "response.md"}
+
 
 class Menus:
     def __init__(self, window: "MainWindow") -> None:
@@ -137,7 +139,9 @@ class Menus:
         window, focus = self._window, self._window.focusWidget()
         pages = {
             window.failure: "formulas.md",
-            window.question: "methods.md",
+            window.question: _QUESTION_PAGES.get(window.question.questions.current(), "design.md"),
+            window.variables.structure: "structures.md",
+            window.board: "structures.md",
             window.variables.details: "distributions.md",
         }
         Manual(

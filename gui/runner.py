@@ -11,6 +11,8 @@ from ..engine.frontend import Problem, compile_project, load_numerics, make_task
 from .background import Background
 from .typeset import svg_of
 
+_MOST_TYPESET = 3
+
 
 class Run(NamedTuple):
     """A result with the problem that gave it, which a plot needs in order to show another slice."""
@@ -34,7 +36,11 @@ class _Job:
         self.problem = compile_project(self.project)
         task = make_task(self.problem, self.analysis.method, self.analysis.settings)
         result = perform(task, self.monitor)
-        typeset = tuple([svg_of(line) for line in equation.lines] for equation in result.equations)
+        # A line takes a tenth of a second, so later equations stay plain text.
+        typeset = tuple(
+            [svg_of(line) if n < _MOST_TYPESET else None for line in each.lines]
+            for n, each in enumerate(result.equations)
+        )
         return Run(self.problem, result, self.analysis, typeset)
 
 

@@ -179,9 +179,7 @@ class MainWindow(QMainWindow):
         editing, has_results = self.variables.shows_structure, self.results.currentWidget() is not self.results.welcome
         self.board.choose(self.variables.structure.chosen() if editing else ())
         self.board.back.setVisible(has_results)
-        drawn = editing or (
-            self.document.project.structure and not has_results and self._right.currentWidget() is self.board
-        )
+        drawn = editing or (self.document.project.structure and not has_results)
         self._right.setCurrentWidget(self.board if drawn else self.results)
 
     def _show_results(self) -> None:

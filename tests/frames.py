@@ -97,5 +97,9 @@ def truss_to_size():
             {"name": "sagging", "fails_when": "-v > L/300", "target_beta": 1.5},
         ],
         target_beta=3.8,
-        analysis={"method": "optimise_design", "vary": {group: [0.0005, 0.02] for group in groups}, "minimise": "volume"},
+        analysis={
+            "method": "optimise_design",
+            "vary": {group: [0.0005, 0.02] for group in groups},
+            "minimise": "volume",
+        },
     )

@@ -89,6 +89,7 @@ class Method:
     run: Callable[[Problem, Any, Watch], Result]
     needs: tuple[Need, ...] = ()
     gives_pf: bool = True  # so that its runs can be compared
+    unaffected_by: tuple[str, ...] = ()  # codes of warnings about the problem
 
     def obstacle(self, problem: Problem) -> Fault | None:
         return next(filter(None, (need(problem) for need in self.needs)), None)

@@ -39,7 +39,7 @@ def with_structure(result: Result, problem: Problem) -> Result:
             np.random.default_rng(0), min(problem.affordable(1000, 0.1, 60), 100 + 400_000 // model.width)
         )
         plots += _band(stations, stations.moved(solved(x)))
-    kinds = {"axial": "Axial force"} | ({"moment": "Bending moment"} if len(model.mesh.beams) else {})
+    kinds = {"axial": "Axial force"} | ({"moment": "Moment"} if len(model.mesh.beams) else {})
     forces = {kind: stations.forces(at_means, kind) for kind in kinds}
     plots += [
         stations.drawing(f"{kinds[kind]} at the means", values=values, diagram=kind == "moment")
@@ -71,7 +71,7 @@ def _band(stations: Stations, moved: Array) -> list[Plot]:
     centred = moved - mean[..., None]
     covariance = centred @ centred.swapaxes(-1, -2) / (moved.shape[-1] - 1)
     shape = Shape(f"mean ± 2σ of {moved.shape[-1]} samples", mean, covariance=covariance)
-    return [stations.drawing("Scatter of the shape", shapes=(shape,))]
+    return [stations.drawing("Scatter", shapes=(shape,))]
 
 
 def _paths(problem: Problem, model: StructureModel, field: Field, point: Array | None) -> Chart:
@@ -87,9 +87,9 @@ def _paths(problem: Problem, model: StructureModel, field: Field, point: Array |
         curves.append(Curve("at the design point", x, worst[:, 0], tone="failure"))
     unit, several = field.entry.variable.unit, len(set(model.mesh.member[model.field_elements])) > 1
     return Chart(
-        title=f"Sample paths of the field {field.entry.name}",
+        title=f"Sample paths of {field.entry.name}",
         group="Structure",
-        x_label="Distance along the members, in turn" if several else "Distance along the member",
+        x_label="Along the members, in turn" if several else "Along the member",
         y_label=field.entry.name + f" ({unit})" * bool(unit),
         curves=tuple(curves),
         levels=(Mark("mean", float(field.entry.centre)),),

@@ -15,6 +15,7 @@ _DOUBTS = {
     "approximation": "The approximation is not to be trusted here. See the warning.",
     "unchecked": "The result could not be checked. See the warning.",
     "poor_fit": "The fit is not to be trusted here. See the warning.",
+    "coarse_steps": "The time steps miss failures. See the warning.",
     "few_weights": "The interval is not to be trusted. See the warning.",
 }
 
@@ -56,7 +57,7 @@ def _against(result: Result, target_beta: float | None) -> Verdict | None:
             "undecided", f"Undecided for the target {target}", "The target lies within the interval. Sample more."
         )
     if high <= allowed:
-        detail = f"Failure is at least {_factor(allowed, high)} rarer" if result.pf == 0 else ""
+        detail = f"Failure is at least {_factor(allowed, high).removeprefix('over ')} rarer" if result.pf == 0 else ""
         detail = detail or f"Failure is {_factor(allowed, result.pf)} rarer"
         return Verdict("met", f"β meets the target {target}", f"{detail} than the target allows.")
     detail = f"Failure is {_factor(result.pf, allowed)} likelier than the target allows."
@@ -65,5 +66,5 @@ def _against(result: Result, target_beta: float | None) -> Verdict | None:
 
 def _factor(larger: float, smaller: float) -> str:
     if larger > 1e6 * smaller:
-        return "a million times or more"
+        return "over a million times"
     return "slightly" if larger < 1.05 * smaller else f"{number(larger / smaller, 2)} times"

@@ -19,7 +19,7 @@ from ..structure.building import build_structure, formulas_in, with_fields
 from ..structure.fields import variable_of
 from ..structure.model import StructureModel
 from ..structure.reading import Reading, beyond_limits
-from ..text import count, listed, shortened
+from ..text import count, listed, number, shortened
 from .formulas import Formulas
 from .inputs import Input, compile_inputs
 from .joint import Joint
@@ -115,7 +115,23 @@ class Problem:
         """Warnings about the problem itself, whatever the method."""
         left_out = self.formulas.left_out
         message = f"The combination of modes leaves out {listed(left_out)}, which therefore does not count as failure."
-        return [Notice("mode_left_out", message)] * bool(left_out) + (self.structure.notices if self.structure else [])
+        return [Notice("mode_left_out", message)] * bool(left_out) + (
+            [*self.structure.notices, *self._wrong_signs()] if self.structure else []
+        )
+
+    def _wrong_signs(self) -> list[Notice]:
+        """A sag is a negative displacement, and never exceeds a positive limit."""
+        for sides in self.formulas.sides.values():
+            slots = [side.slot for side in sides]
+            demand, capacity = values = self.program.run(self.joint.means, *slots)
+            for side, value in zip(sides, values, strict=True) if demand < 0 < capacity else ():
+                if any(step.slot == self.formulas.solution for step in self.program.steps_to(side.slot)):
+                    name, sign = shortened(side.text, 30), "negative" if value < 0 else "positive"
+                    message = (
+                        f"At the means, {name} is {sign} ({number(float(value))}), so failure needs it to change sign."
+                    )
+                    return [Notice("wrong_sign", f"{message} If its size is meant, compare abs({name}).")]
+        return []
 
     @cached_property
     def width(self) -> int:

@@ -163,6 +163,8 @@ class PastDensity(Record):
     """At evenly spaced values of a response."""
 
     response: StrictStr
+    mean: Number | None = None
+    std: Number | None = None
     between: tuple[Number, Number]
     values: Annotated[tuple[Number, ...], Field(min_length=2)]
 

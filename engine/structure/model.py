@@ -45,10 +45,12 @@ class StructureModel:
         self.mesh = Mesh(reading.dimension, [node.fixed for node in nodes], reading.spans(), turning)
         self._at_means = Geometry(self.mesh, reading.coordinates()[:, :, None])
         self.leftwards = self._at_means.along[:, 0, 0] < -1e-9
+        self.notices: list[Notice] = []
         self.fields = self._make_fields(inputs)
         self._lay_out_table()
         self.names = [output.name for output in reading.structure.outputs]
         self.probes = [self._probe(index, output) for index, output in reading.outputs.items()]
+        self.notices += self._weakest_place_notices()
         self._check_stability()
         self.operation = self.operation_with(Direct())
 
@@ -157,11 +159,10 @@ class StructureModel:
         points, sizes = start + mesh.middle[elements, None] * (end - start), self._at_means.length[elements, 0]
         names = [name for name in inputs if any(name in fields for fields in on_members.values())]
         fields = {name: Field(inputs[name], self.reading.correlation_length(name), points, sizes) for name in names}
-        self.notices: list[Notice] = []
         for name, field in fields.items():
             longest = max(size for size, e in zip(sizes, elements, strict=True) if name in on_members[mesh.member[e]])
             if longest > 0.51 * field.length:
-                message = f"Elements up to {number(longest, 3)} long are coarse for the field {name}, and overstate"
+                message = f"Elements up to {number(longest, 3)} long are coarse for the field {name}, and misjudge"
                 remedy = f"Divide the members to under {number(field.length / 2, 3)}, half its correlation length."
                 self.notices.append(Notice("coarse_field", f"{message} its effect. {remedy}"))
             elif (kept := field.shares.sum()) < 0.9:
@@ -220,22 +221,40 @@ class StructureModel:
         elements = np.arange(len(mesh.member)) if member is None else np.arange(*mesh.first[member : member + 2])
         if kind == "total":
             return Probe(quantity, None, elements)
-        if at is None and member is not None and self._is_even(quantity, member):
+        # Of one member, an axial force keeps its sign, and so does a bar's stress.
+        signed = member is not None and (
+            quantity == "axial" or (quantity == "stress" and not mesh.is_beam[elements[0]])
+        )
+        if at is None and member is not None and signed and self._is_even(member):
             at = 0.5
         if at is None:
-            return Probe(quantity, None, elements[mesh.is_beam[elements] | (quantity != ROTATION)], largest=True)
+            return Probe(quantity, None, elements[mesh.is_beam[elements] | (quantity != ROTATION)], None, True, signed)
         part = min(int(at * len(elements)), len(elements) - 1)
         return Probe(quantity, None, elements[part : part + 1], 2 * (at * len(elements) - part) - 1)
 
-    def _is_even(self, quantity: str, member: int) -> bool:
-        """Whether it is the same all along the member, so that it can keep its sign."""
-        read, along = self.reading.members[member], self._at_means.along[self.mesh.first[member], :, 0]
-        keys = {key for load in self.reading.loads.values() if load.member == member for key in load.components}
-        if any(abs(along[AXES.index(key)]) > 1e-9 for key in keys):
-            return False
-        return quantity == "axial" or (
-            quantity == "stress" and not read.span.is_beam and not read.properties["A"].fields
-        )
+    def _is_even(self, member: int) -> bool:
+        loaded = any(load.member == member for load in self.reading.loads.values())
+        return not loaded and not self.reading.members[member].properties["A"].fields
+
+    def _weakest_place_notices(self) -> list[Notice]:
+        """A field is rough, so its extreme along a member keeps growing as the elements shrink."""
+        searched = {
+            e
+            for p in self.probes
+            if p.quantity == "stress" and p.largest and p.elements is not None
+            for e in p.elements.tolist()
+        }
+        for element in searched.intersection(self.field_elements.tolist()):
+            properties = self.reading.members[int(self.mesh.member[element])].properties
+            for name in [name for key in "AW" if key in properties for name in properties[key].fields]:
+                if self._at_means.length[element, 0] > (enough := self.fields[name].length / 30):
+                    message = f"The largest stress lies where the field {name} is weakest, and long elements miss that"
+                    return [
+                        Notice(
+                            "coarse_field", f"{message}, so Pf is too low. Divide them to under {number(enough, 2)}."
+                        )
+                    ]
+        return []
 
     def _check_stability(self) -> None:
         if (movement := free_movement(self._at_means)) is not None:

@@ -21,6 +21,7 @@ class Probe(NamedTuple):
     elements: Array | None = None
     at: float | None = None  # η in its one element
     largest: bool = False
+    signed: bool = False  # the value of the largest magnitude keeps its sign
 
 
 class Solved:
@@ -39,7 +40,7 @@ class Solved:
             values = np.vstack([self.along(probe.quantity, probe.elements, at) for at in places])
         if not probe.largest:
             return values[0]
-        return _magnitude(_largest(values))[0]
+        return _largest(values)[0] if probe.signed else _magnitude(_largest(values))[0]
 
     @cached_property
     def reactions(self) -> Array:
@@ -110,7 +111,8 @@ class Solved:
 
     def _peaks(self, quantity: str, elements: Array) -> list[Value]:
         """The places in each element where the magnitude can be largest."""
-        if quantity in ("axial", "shear") or not self._mesh.is_beam[elements].any():
+        is_linear = quantity in FORCES or self.state.distributed is None
+        if quantity in ("axial", "shear") or (is_linear and not self._mesh.is_beam[elements].any()):
             return [-1.0, 1.0]
         if quantity not in FORCES:
             return [self._searched_peak(quantity, elements)]
@@ -124,9 +126,9 @@ class Solved:
 
     def _searched_peak(self, quantity: str, elements: Array) -> Array:
         """The best of a few points, and then the tops of ever narrower parabolas."""
-        places = np.linspace(-1, 1, 7)
+        places = np.linspace(-1, 1, 17 if quantity == ROTATION else 7)
         eta = places[abs(np.array([self.along(quantity, elements, at).real for at in places])).argmax(axis=0)]
-        for step in (1 / 3, 0.01):
+        for step in (places[1] - places[0], 0.01):
             middle = np.clip(eta, step - 1, 1 - step)
             before, here, after = (self.along(quantity, elements, middle + k * step).real for k in (-1, 0, 1))
             top = np.clip(middle + np.nan_to_num(step / 2 * (before - after) / (before - 2 * here + after)), -1, 1)

@@ -23,6 +23,7 @@ MAX_ELEMENTS = 20_000
 MAX_OUTPUTS = 5000
 MAX_DIVISIONS = 100
 _ELEMENTS_A_CORRELATION_LENGTH = 4
+_USUAL_DIVISIONS, _USUAL_ELEMENTS = 10, 60  # a member gets at least the first, while all stay within the second
 _MOST_FAULTS = 30
 _PROPERTIES = {"E": "its modulus E", "A": "its area A", "I": "its second moment I", "W": "its section modulus W"}
 
@@ -252,10 +253,12 @@ class Reading:
 
     def spans(self) -> list[Span]:
         """A member with a field is divided finely enough for it, unless the user has said how."""
-        spans = []
-        for index, fields in self.fields_on().items():
+        spans, on_members = [], self.fields_on()
+        fewest = min(_USUAL_DIVISIONS, _USUAL_ELEMENTS // max(1, sum(map(bool, on_members.values()))))
+        for index, fields in on_members.items():
             span, shortest = self.members[index].span, min(map(self.correlation_length, fields), default=math.inf)
             needed = _ELEMENTS_A_CORRELATION_LENGTH * self.length(span.start, span.end) / shortest
+            needed = max(needed, fewest * bool(fields))
             spans.append(span._replace(divisions=span.divisions or max(1, math.ceil(min(needed, MAX_DIVISIONS)))))
         if (elements := sum(span.divisions for span in spans)) > MAX_ELEMENTS:
             message = f"its divisions make {count(elements)} elements, and the limit is {count(MAX_ELEMENTS)}."

@@ -132,9 +132,12 @@ class Series:
             term[free] = self._flexibility(left)
             total += term
             energy = np.einsum("ij,ij->j", term[free], left)
-            first = energy if first is None else first
+            if first is None:
+                # Each unknown by its own size, since a small stretch may matter beside a large deflection.
+                sizes = np.nan_to_num(abs(term[free])).mean(axis=1, keepdims=True)
+                first, allowed = energy, self._tolerance * (sizes + 1e-7 * sizes.max())
             self.tally.terms += int(unsettled[active].sum())
-            unsettled[active] &= ~(energy <= self._tolerance**2 * first)
+            unsettled[active] &= ~(abs(term[free]) <= allowed).all(axis=0)
             going = unsettled[active] & (energy <= 4 * first)
             if going.sum() <= len(going) / 2:  # dropping the others is now worth a copy
                 u[:, active] = total

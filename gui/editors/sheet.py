@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QObject, QPersistentModelIndex, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPalette, QPen
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPalette,
+    QPen,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
@@ -125,6 +135,18 @@ class ChoiceDelegate(SheetDelegate):
             painter.drawPolyline([tip + QPointF(-3, -3), tip, tip + QPointF(3, -3)])
             painter.restore()
 
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        """Typing picks the first choice that begins so. Qt's own search takes a space for a click, and forgets fast."""
+        if isinstance(editor, QComboBox) and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            typed, is_letter = editor.property("typed") or "", event.text().isprintable() and event.text()
+            if event.key() == Qt.Key.Key_Backspace or (is_letter and (typed or event.text() != " ")):
+                editor.setProperty("typed", typed := typed + event.text() if is_letter else typed[:-1])
+                for flag in (Qt.MatchFlag.MatchContains, Qt.MatchFlag.MatchStartsWith):
+                    if (found := editor.findText(typed, flag)) >= 0:
+                        editor.setCurrentIndex(found)
+                return True
+        return super().eventFilter(editor, event)
+
     def _picked(self, choice: QComboBox) -> None:
         if choice.property("picked"):
             self.commitData.emit(choice)
@@ -216,6 +238,11 @@ class Sheet(QTableView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._tabbed_from = None
         super().mousePressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().height() < event.oldSize().height():
+            self.scrollTo(self.currentIndex())
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)

@@ -96,6 +96,8 @@ class StructureTableModel(SheetModel):
                 while len(rows) <= row:
                     rows.append(structure_edits.new_row(self.table, rows))
                 rows[row] = self.columns[column].take(rows[row], typed)
+            if self.table == "nodes" and len(cells) == 1 and self.columns[cells[0][1]].key == "z":
+                rows = structure_edits.with_z_of(rows, cells[0][0])
             if len(cells) == 1 and cells[0][0] < len(self.rows) and self.columns[cells[0][1]].key == "name":
                 project = structure_edits.renamed_row(project, self.table, cells[0][0], rows[cells[0][0]].name)
             else:

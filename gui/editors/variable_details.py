@@ -37,7 +37,7 @@ _OPTIONS = {
     "truncate_high": ("Cut above", "no", "Truncate: leave out higher values. The parameters are those before the cut."),
     "shift": ("Starts at", "0", "Shift: a lower bound other than zero. The mean includes it."),
     "correlation_length": (
-        "Field length",
+        "Corr. length",
         "no field",
         "A correlation length makes it a random field: along the members, values are alike over about this distance.",
     ),

@@ -47,7 +47,7 @@ class VariablesCard(Card):
         below = holding(row((self._preview_place, 1), column(self.details, None), spacing=10))
         self._preview_place.addStrut(200)
         self._invitation.setMinimumHeight(_PREVIEW_HEIGHT)
-        self.table.setMinimumHeight(5 * self.table.verticalHeader().defaultSectionSize() + 4)
+        self.table.setMinimumHeight(4 * self.table.verticalHeader().defaultSectionSize() + 4)
         self.details.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("0"))
         self._pages = QStackedWidget()
         self._pages.addWidget(holding(column((self.table, 1), below, self.caption, spacing=5)))
@@ -59,7 +59,7 @@ class VariablesCard(Card):
 
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
         self.tabs.currentChanged.connect(self._show_message)
-        self.structure.tabs.currentChanged.connect(self._show_message)
+        self.structure.attended.connect(self._show_message)
         self.table.selectionModel().currentRowChanged.connect(self._show_current)
         source: Any
         for source in (
@@ -147,6 +147,7 @@ class VariablesCard(Card):
     def _show_message(self) -> None:
         inspection, current = self._document.inspection, self.table.currentIndex().row()
         faults = inspection.faults_in("variables", "correlations", *STRUCTURE_SECTIONS) if inspection else []
+        table = self.structure.current if self.shows_structure else "variables"
         if self.shows_structure:
             current = self.structure.tables[self.structure.current].currentIndex().row()
         if refusal := self.details.refusal():
@@ -159,7 +160,7 @@ class VariablesCard(Card):
                 key=lambda fault: (
                     fault.missing,
                     (fault.section in STRUCTURE_SECTIONS) != self.shows_structure,
-                    fault.index != current,
+                    (fault.index, fault.section) != (current, table),
                 ),
             )
             self.message.say(fault.message, "hint" if fault.missing else "bad", self._remedies(fault))

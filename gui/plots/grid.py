@@ -97,8 +97,12 @@ class PlotGrid(QWidget):
         self.views = views
         stacked = len(views) == 2 and isinstance(views[0], ChartView)  # curves want width
         columns = 1 if len(views) == 1 or stacked else 2 if len(views) <= 4 else 3
-        for index, view in enumerate(views):
-            self._grid.addWidget(view, *divmod(index, columns))
+        places = [(*divmod(index, columns), 1, 1) for index in range(len(views))]
+        if len(views) == 3:  # one takes the room of the missing fourth
+            is_tall = isinstance(views[0], RegionsView)
+            places = [(0, 0, 2, 1), (0, 1, 1, 1), (1, 1, 1, 1)] if is_tall else [*places[:2], (1, 0, 1, 2)]
+        for view, place in zip(views, places, strict=True):
+            self._grid.addWidget(view, *place)
         lead = 2 if len(views) == 2 and isinstance(views[0], PlaneView) else 1
         for index in range(3):
             self._grid.setColumnStretch(index, 0 if index >= columns else lead if index == 0 else 1)

@@ -44,10 +44,15 @@ class RegionsView(PlotView[plots.Regions]):
         for number, (label, (x, y)) in enumerate(plot.points):
             colour = colours().muted if number else colours().text
             self.canvas.add(pg.ScatterPlotItem([x], [y], symbol="os"[number % 2], size=9, pen=None, brush=colour))
-            self.canvas.add_text(f" {label}", x, y, colour, anchor=(0, 0.5))
-        inside = plot.layers[-1][1] > 0
-        on_left = inside[: len(inside) // 2].sum() > inside[len(inside) // 2 :].sum()
-        self.canvas.set_legend(legend, on_left, low=plot.points[0][1][1] > plot.y.mean())
+            self.canvas.add_text(label, x, y, colour, anchor=(0.5, -0.1) if number else (-0.08, 0.9))
+        across, up = (len(axis) // 2 for axis in (plot.x, plot.y))
+        inside = plot.layers[0][1] > 0
+        corners = {
+            (left, low): inside[:across] if left else inside[across:] for left in (True, False) for low in (True, False)
+        }
+        self.canvas.set_legend(
+            legend, *min(corners, key=lambda c: corners[c][:, :up].sum() if c[1] else corners[c][:, up:].sum())
+        )
 
     def reset_view(self) -> None:
         if self.plot:

@@ -72,7 +72,7 @@ class StructureView(PlotView[plots.Drawing]):
         self._layer.update()
 
     def draw(self, plot: plots.Drawing) -> None:
-        factor = f", magnified {text.number(magnification(plot))} times" if plot.shapes else ""
+        factor = f" × {text.number(magnification(plot))}" if plot.shapes else ""
         self.label(plot.title + factor, "", "")
         self._sliders.setVisible(self._is_spatial and self.roomy)
         lines = [(s.label, pen(colours().failure if s.failing else colours().model, 2, s.failing)) for s in plot.shapes]
@@ -118,7 +118,7 @@ class StructureView(PlotView[plots.Drawing]):
         table, index, share = found
         if table == "nodes":
             joint = plot.joints[index]
-            words = f"Node {joint.name} at {_numbers(joint.point)}"
+            words = f"Node {joint.name}" + f" at {_numbers(joint.point)}" * (not plot.shapes)
             ends = np.reshape([line.ends for line in plot.lines], (-1, 2, len(joint.point)))
             touching = np.argwhere((ends == joint.point).all(axis=-1))
             if not len(touching):
@@ -130,7 +130,7 @@ class StructureView(PlotView[plots.Drawing]):
         def here(values: np.ndarray) -> np.ndarray:
             return values[index, round(share * (values.shape[1] - 1))]
 
-        lines = [f"moves {_numbers(here(shape.moved))} {shape.label}" for shape in plot.shapes]
+        lines = [f"{shape.label}, it moves\n  {_numbers(here(shape.moved))}" for shape in plot.shapes]
         return "\n".join(
             [
                 words,

@@ -13,7 +13,7 @@ from ..editors.sheet import LEFT, RIGHT, ROOT, Index, Role
 from ..theme import colours
 from ..widgets import Tabs, button, column, named, row, tooltip
 
-_COLUMNS = ("Method", "Pf", "β", "95 % interval of Pf", "Evaluations", "Time", "   Remark")
+_COLUMNS = ("Method", "Mean", "Deviation", "Pf", "β", "95 % interval of Pf", "Evaluations", "Time", "   Remark")
 _MOST_IN_THE_CHART = 12
 _REMARKS = {
     "approximation": "warns that it is off",
@@ -37,6 +37,11 @@ def _remark(entry: comparison.Entry) -> str:
     else:
         remark = "agrees" if entry.against else "most precise" if run.pf_interval else ""
     return remark if entry.current else " · ".join(filter(None, (f"earlier inputs {entry.place[0] + 1}", remark)))
+
+
+def _moments(entry: comparison.Entry) -> list[str]:
+    density = entry.run.density
+    return [text.number(density.mean), text.number(density.std, 3)] if density else ["", ""]
 
 
 def _details(entry: comparison.Entry) -> str:
@@ -64,6 +69,7 @@ class _Model(QAbstractTableModel):
         self.lines = [
             (
                 e.label,
+                *_moments(e),
                 *estimate_cells(dict(e.run))[:3],
                 text.count(e.run.evaluations),
                 text.duration(e.run.seconds),
@@ -169,6 +175,8 @@ class Compare(QWidget):
         drawn = [entry for entry in entries if entry.run.pf is not None][:_MOST_IN_THE_CHART]
         densities = comparison.overlay(entries)
         overlaid = bool(densities and (self.kinds.current() == "Densities" or not drawn))
+        for name in ("Mean", "Deviation", "β", "95 % interval of Pf"):
+            self.table.setColumnHidden(_COLUMNS.index(name), overlaid != (name in ("Mean", "Deviation")))
         self.kinds.setVisible(bool(densities and drawn))
         self.overlay.setVisible(overlaid)
         if overlaid:

@@ -155,5 +155,59 @@ def field_rod():
     return {"pf": special.ndtr(-score).mean(), "evaluate": {"values.u": 0.005}}
 
 
-_SOLVERS = (tie_rod, beam, slope, timber_joist, cantilever, shaft_fit, pratt_truss, field_rod)
+def corroding_pipe():
+    def pf(age):
+        def given(wall, rate, stress):
+            left = 12 + 0.4 * wall - age * at_score(lognormal(0.08, 0.3), rate)
+            return special.ndtr((8 - at_score(lognormal(400, 0.06), stress) * left / 300) / 0.8)
+
+        return expectation(given, 3)
+
+    return {"pf": pf(0), "lifetime": {"pf": pf(60)}}
+
+
+def joist_section():
+    """Everything is lognormal, so each mode is a plane in the logarithms, and FORM is exact."""
+    load, strength, modulus = lognormal(1.2, 0.3), lognormal(32, 0.25), lognormal(11_000, 0.13)
+    spreads = np.hypot(load.args[0], [strength.args[0], modulus.args[0]])
+    # What b·h² and b·h³ have to be, at the medians and then for the targets.
+    usual = load.median() * np.array([0.75 * 4000**2 / strength.median(), 5 * 4000**4 / 32 / 16 / modulus.median()])
+    needed = usual * np.exp(spreads * [3.8, 1.5])
+    betas = np.log(60 * 200.0 ** np.array([2, 3]) / usual) / spreads
+    pf = expectation(
+        lambda z: (
+            1
+            - np.prod(
+                [
+                    special.ndtr((b * s - load.args[0] * z) / own.args[0])
+                    for b, s, own in zip(betas, spreads, (strength, modulus), strict=True)
+                ],
+                axis=0,
+            )
+        ),
+        1,
+    )
+    depth, angles = max((4 * needed) ** [1 / 3, 1 / 4]), np.linspace(0, 2 * np.pi, 200_000)
+    least = (at_score(strength, 3.8 * np.cos(angles)) - 5 * at_score(load, 3.8 * np.sin(angles))).min()
+    return {
+        "pf": pf,
+        "optimise_design": {"cost": depth**2 / 4},
+        "solve_design": {"design.b": max(needed / 200.0 ** np.array([2, 3]))},
+        "sweep": {"sweep.5.modes.breaking.beta": betas[0]},
+        "inverse_form": {"modes.breaking.performance": least},
+    }
+
+
+_SOLVERS = (
+    corroding_pipe,
+    joist_section,
+    tie_rod,
+    beam,
+    slope,
+    timber_joist,
+    cantilever,
+    shaft_fit,
+    pratt_truss,
+    field_rod,
+)
 SOLUTIONS = {solve.__name__.replace("_", "-"): solve for solve in _SOLVERS}

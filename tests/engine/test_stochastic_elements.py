@@ -59,7 +59,7 @@ def test_the_midpoint_field_converges_as_the_square_of_the_element_and_warns_whi
     ]
     assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.1)
     assert codes(run(rod(2), "evaluate")) == ["coarse_field"]
-    assert compile_project(rod(None)).dimension == 10
+    assert [compile_project(rod(None, length)).dimension for length in (2, 40)] == [20, 10]
 
 
 @pytest.mark.parametrize("divisions", [1, 4])
@@ -135,3 +135,18 @@ def test_each_needs_a_structure_and_can_be_stopped(method):
     monitor = Monitor()
     monitor.stop()
     assert "stopped" in codes(run(rod(), method, monitor=monitor))
+
+
+def test_the_series_does_not_cut_off_a_small_stretch_beside_a_large_deflection():
+    members, loads = {"a b": {"E": 2e5, "A": "A", "I": 1e6}}, [{"node": "b", "y": -1e4, "x": 100}]
+    outputs = {"u": {"node": "b", "displacement": "x"}}
+    made = structure({"a": (0, 0, CLAMP), "b": (3000, 0)}, members, loads, outputs, A=lognormal(4000, 0.2))
+    assert moments(made, "neumann") == pytest.approx(moments(made, "monte_carlo"), rel=1e-3)
+
+
+def test_the_weakest_place_of_a_field_needs_fine_elements_and_weighted_integrals_do_not():
+    made = rod(20, kind="bar")
+    members = [made.structure.members[0].replace(E=2e8, A="E/2e10")]
+    made = made.replace(structure=made.structure.replace(members=members, outputs=[{"name": "u", "force": "stress"}]))
+    assert codes(run(made, "evaluate")) == ["coarse_field"]
+    assert run(cantilever(1, cov=0.1, length=2), "weighted_integral", {"response": "u"}).status == "ok"

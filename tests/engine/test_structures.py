@@ -164,10 +164,10 @@ def uncertain_everything(output):
 )  # fmt: skip
 def test_direct_differentiation_agrees_with_differences(output):
     problem = compile_project(uncertain_everything(output))
-    u, steps = np.random.default_rng(1).standard_normal((problem.dimension, 2)), 1e-5 * np.eye(problem.dimension)
+    u, steps = np.random.default_rng(1).standard_normal((problem.dimension, 2)), 1e-4 * np.eye(problem.dimension)
     with np.errstate(all="ignore"):
         _, gradient = problem.margin_and_gradient(u)
-        differences = [(problem.margin(u + step[:, None]) - problem.margin(u - step[:, None])) / 2e-5 for step in steps]
+        differences = [(problem.margin(u + step[:, None]) - problem.margin(u - step[:, None])) / 2e-4 for step in steps]
     assert gradient == pytest.approx(np.array(differences), rel=1e-4, abs=1e-6 * abs(gradient).max())
 
 
@@ -321,3 +321,18 @@ def test_renaming_follows_into_the_structure_and_out_of_it():
     assert run(made, "evaluate").details["margin"] == run(before, "evaluate").details["margin"]
     with pytest.raises(InputError, match="already in use"):
         structure_edits.renamed_row(made, "nodes", 0, "eaves")
+
+
+def test_a_bars_largest_displacement_lies_between_its_nodes_and_an_axial_force_keeps_its_sign():
+    loads = [{"member": "ab", "y": -1}]
+    check({"a": (0, 0, PIN), "b": (0, 10, PIN)}, {"a b": BAR}, loads, ({"displacement": "y"}, 100 / 8 / 50_000))
+    loads = [{"member": "ab", "x": 1, "y": -1}, {"node": "b", "y": -10}]
+    check({"a": (0, 0, CLAMP), "b": (0, 3)}, {"a b": {}}, loads, ({"member": "ab", "force": "axial"}, -13))
+
+
+@pytest.mark.parametrize(
+    ("condition", "warns"), [("v > 0.01", True), ("-v < -0.01", True), ("v < -0.01", False), ("v > 0", False)]
+)
+def test_a_sag_compared_with_a_limit_of_the_other_sign_earns_a_warning(condition, warns):
+    made = template("Cantilever").replace(limit_states=[{"fails_when": condition}])
+    assert codes(run(made, "evaluate")) == ["wrong_sign"] * warns

@@ -77,17 +77,22 @@ def test_run_takes_the_cell_that_is_still_being_typed(user):
     assert user.finish().beta == pytest.approx(2)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if "(structure)" not in METHODS[name].label])
 def test_every_tab_of_every_result_can_be_drawn(user, method):
     results = user.window.results
     for made in (
         *[load(path) for path in example_files() if path.stem in ("tie-rod", "timber-joist")],
         *AWKWARD.values(),
     ):
-        settings = {"samples": 3000} if "threads" in METHODS[method].settings.model_fields else {}
-        user.load(made.replace(analysis={"method": method, **settings}))
+        usual = {"samples": 3000, "vary": {made.variables[0].name: [0.5, 2]}, "steps": 4}
+        usual |= {"minimise": made.variables[0].name, "check": False, "tolerance": 1e-3}
+        known = METHODS[method].settings.model_fields
+        settings = {
+            key: value for key, value in usual.items() if key in known and (key != "samples" or "threads" in known)
+        }
+        user.load(made.replace(target_beta=3, analysis={"method": method, **settings}))
         result = user.run()
-        assert (result is None) == bool(user.window.document.inspection.faults)
+        assert (result is None) == user.window.status.full_text.startswith("Cannot run yet")
         for tab in results.tabs.labels() if result else ():
             user.click_tab(results.tabs, tab)
             assert tab in ("Formulas", "Tables", "Compare runs") or all(

@@ -36,7 +36,7 @@ def test_a_truss_is_built_analysed_and_looked_at(user):
     open_table(user, "Loads")
     user.type("c\t\t\t-P\n")
     outputs = open_table(user, "Outputs")
-    user.type("N\taxial\t\tm1\n")
+    user.type("N\taxial force\t\tm1\n")
     user.settle()
     assert outputs.model().index(0, 5).data() == "6.667"
     user.click(user.window.failure.rows[0].condition)

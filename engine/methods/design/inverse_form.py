@@ -62,7 +62,7 @@ def run(problem: Problem, settings: InverseSettings, watch: Watch) -> Result:
         verdict=Verdict(outcome, title, f"The margin there is {'positive' if lowest.margin >= 0 else 'negative'}."),
         judged=True,
         figures=(
-            Figure("Least margin at the target", number(lowest.margin, 5), f"of {governing}" * several),
+            Figure("Least margin", number(lowest.margin, 5), "at the target β" + f", of {governing}" * several),
             Figure("Reliability index now", f"β = {beta_text(form.values[governing], 3)}", "by FORM"),
         ),
         tables=tuple(tables),
@@ -144,7 +144,7 @@ def _verified(
         if abs(reserve) > SHORTFALL and (reserve > 0) != (found[mode].margin >= 0)
     ]
     mode = wrong[0] if wrong else min(reserves, key=reserves.__getitem__)
-    sampled = f"Sampling gives β = {verified.text(mode)}{f' for {mode}' * (len(targets) > 1)}"
+    sampled = f"Sampling gives β = {verified.named(mode)}"
     details = {
         **result.details,
         "verified": {name: {"beta": each.beta, "pf": each.pf} for name, each in verified.results.items()},

@@ -28,7 +28,7 @@ from ..samplers.undefined import undefined_share_warning
 
 _FIRST_STEPS = 100
 _MOST_STEPS = 6400
-_MISSED = 0.01  # the share of the failures that every other step may miss
+_MISSED = 0.01  # the share of the failures that the steps may miss
 _PILOT = 4000
 _WELL_SEEN = 0.01  # the effective share of the pilot's histories
 _STAGES = 5
@@ -78,7 +78,17 @@ def _follow(
     timeline, generator = Timeline(varying, mode), np.random.default_rng([settings.seed or 0, 1])
     timeline.set_steps(settings.steps or _FIRST_STEPS)
     mixture, spent, failed = _proposal(timeline, target, generator, watch)
-    warnings = _refine_steps(timeline, failed, fixed=settings.steps is not None)
+    # With no failure in sight, a brief one may still hide between the steps.
+    looking = (
+        mixture if failed.size else Mixture([Component.round(np.zeros(timeline.problem.dimension), 3.0)], np.ones(1))
+    )
+    steps, warnings = (
+        timeline.steps,
+        _refine_steps(timeline, looking, generator, watch, fixed=settings.steps is not None),
+    )
+    if timeline.steps > steps:
+        mixture, more, failed = _proposal(timeline, target, generator, watch)
+        spent += more
     if not timeline.moves_distributions and failed.size:
         lives = timeline.lives(failed := failed[:, :200])
         late = varying.at(np.array([min(1.01 * np.median(lives) - 0.01 * timeline.start, timeline.end)]))
@@ -133,25 +143,28 @@ def _poorly_seen(lives: Array, weights: Array, target: float | None, end: float)
     return None if seen[at] else float(lives[order[at]])
 
 
-def _refine_steps(timeline: Timeline, failed: Array, fixed: bool) -> list[Notice]:
-    """Double the steps while every other one would miss failures that all of them find."""
-    most = (
-        timeline.steps if fixed else _MOST_STEPS if timeline.cost < 1e-5 and not timeline.moves_distributions else 400
-    )
-    while failed.size:
-        fails = timeline.margins(failed, timeline.times) < 0
-        # The ends stay, since a margin that only falls fails there last.
-        missed = 1 - (fails[1::2].any(axis=0) | fails[0] | fails[-1]).sum() / max(fails.any(axis=0).sum(), 1)
+def _refine_steps(
+    timeline: Timeline, mixture: Mixture, generator: np.random.Generator, watch: Watch, fixed: bool
+) -> list[Notice]:
+    """Double the steps while far finer ones find failures that they miss."""
+    is_quick = timeline.cost < 1e-5 and not timeline.moves_distributions
+    most = timeline.steps if fixed else _MOST_STEPS if is_quick else 400
+    u = mixture.draw(generator, int(np.clip(0.1 / timeline.cost, 100, 2000)))
+    weights = mixture.weigh(u)[0]
+    while True:
+        watch.go_on()
+        found = timeline.fail_at_any(u, timeline.times)
+        more = timeline.fail_at_any(u, timeline.grid(max(timeline.steps, _FIRST_STEPS) * (16 if is_quick else 3)))
+        missed = weights @ (more & ~found) / (weights @ (more | found) or 1.0)
         if missed <= _MISSED:
-            break
+            return []
         if timeline.steps >= most:
-            message = f"Failures come and go quickly: half of the {count(timeline.steps)} time steps would miss"
-            remedy = "Pf may be too low. Give more steps in the settings."
+            message = f"Failures come and go quickly, and {count(timeline.steps)} time steps miss at least"
+            remedy = "Pf is too low. Give more steps in the settings."
             return [Notice("coarse_steps", f"{message} {percent(missed, 2)} of them. {remedy}")] * int(
                 missed > 5 * _MISSED
             )
         timeline.set_steps(2 * timeline.steps)
-    return []
 
 
 METHOD = Method(

@@ -1,6 +1,6 @@
 """Reliability-based design optimisation: the least cost at which every failure mode reaches its target β.
 
-It starts from the optimum at the means. An optimum is local: the cost or the constraints may allow a better one elsewhere.
+It starts from the optimum at the means. An optimum is local: there may be a better one elsewhere.
 """
 
 from collections.abc import Mapping
@@ -17,6 +17,7 @@ from ...model.problem import Problem
 from ...monitor import Watch, stoppable
 from ...plots import Chart, Curve, Mark
 from ...result import Figure, Notice, Result, Table
+from ...structure.fields import variable_of
 from ...text import count, listed, number, percent, shortened
 from ..designing.correcting import Found, corrected, with_offers
 from ..designing.design_plane import regions
@@ -65,7 +66,9 @@ class OptimiseSettings(UsingSettings, VaryingSettings):
 
     def check_against(self, problem: Problem) -> None:
         super().check_against(problem)
-        self.compiled(problem)
+        behind = problem.joint.names_behind(problem.program.needs(self.compiled(problem)[0]))
+        if set(map(variable_of, behind)).isdisjoint(self.vary or ()):
+            refuse(f"The cost does not depend on {listed(list(self.vary or ()), 'or')}.", "minimise")
 
     def compiled(self, problem: Problem) -> tuple[Slot, list[Slot]]:
         """The cost, and for each ordinary constraint a value that is not negative where it holds."""
@@ -91,8 +94,6 @@ class OptimiseSettings(UsingSettings, VaryingSettings):
 def run(problem: Problem, settings: OptimiseSettings, watch: Watch) -> Result:
     varying, targets = Varying(problem, settings), targets_of(problem)
     cost, ordinary = settings.compiled(varying.base)
-    if set(varying.constants).isdisjoint(varying.base.joint.names_behind(varying.base.program.needs(cost))):
-        refuse(f"The cost does not depend on {listed(varying.labels, 'or')}.", "minimise")
     programme, by_form = Programme(varying, cost, ordinary, watch.go_on), UsingSettings()
     plain = programme.deterministic()
     starts = [np.clip(varying.present, varying.low, varying.high), (varying.low + varying.high) / 2]

@@ -12,7 +12,7 @@ from ...model.problem import Problem
 from ...monitor import Watch, stoppable
 from ...plots import Curve
 from ...result import Figure, Notice, Result, Table
-from ...text import fixed, listed, number
+from ...text import fixed, listed, number, shortened
 from ..approximations.partial_factors import factor_table
 from ..designing.correcting import Found, with_offers
 from ..designing.curves import BetaCurve, mark_at
@@ -131,7 +131,11 @@ def run(problem: Problem, settings: SolveSettings, watch: Watch) -> Result:
             "deterministic": deterministic and varying.named(np.array([deterministic])),
         },
         figures=(
-            Figure("Just enough", varying.in_words(design), f"now {number(varying.present[0], 5)}"),
+            Figure(
+                shortened(varying.labels[0], 20),
+                f"{number(design[0], 5)} {varying.units[0]}".strip(),
+                f"now {number(varying.present[0], 5)}",
+            ),
             Figure(
                 f"By {settings.inner_label}",
                 f"β = {beta_text(betas[governing])}",
@@ -163,10 +167,9 @@ def _unreached(search: _Search, targets: Mapping[str, float]) -> Result:
     name = min(targets, key=lambda name: betas[name] - targets[name])
     flat = np.ptp(list(known.values())) < 1e-9
     remedy = f"{varying.labels[0]} has no effect on it." if flat else "Widen the range, or change something else."
-    message = (
-        f"The target {number(targets[name], 3)}{f' of {name}' * (name != WHOLE)} cannot be reached between {number(search.low)} and "
-        f"{number(search.high)}. The best is β = {beta_text(betas[name])}, at {varying.in_words(np.array([best]))}. {remedy}"
-    )
+    target = number(targets[name], 3) + f" of {name}" * (name != WHOLE)
+    message = f"The target {target} cannot be reached between {number(search.low)} and {number(search.high)}."
+    message += f" The best is β = {beta_text(betas[name])}, at {varying.in_words(np.array([best]))}. {remedy}"
     details = {"best": {"design": varying.named(np.array([best])), "beta": betas[name]}}
     return replace(
         result, warnings=(Notice("target_not_reached", f"{message} {curve.trouble()}".strip()),), details=details

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...result import Offer, Result
 from ...text import listed
-from .reliability_at import FAR, WHOLE, Verification
+from .reliability_at import FAR, Verification
 from .varying import Varying
 
 _ROUNDS = 5
@@ -65,7 +65,7 @@ def with_offers(
     remedy, offers, details = "No corrected design was found within the ranges.", [], {}
     if design is not None:
         check = tried[design.tobytes()]
-        shown = listed([check.text(name) + f" for {name}" * (name != WHOLE) for name in verified.short_of(targets)])
+        shown = listed(list(map(check.named, verified.short_of(targets))))
         remedy = f"The corrected design, {varying.in_words(design)}, has a verified β of {shown}."
         offers = [Offer("Apply the corrected design", rounded(varying, design))]
         details = {"corrected_design": varying.named(design)}

@@ -44,10 +44,12 @@ class Timeline:
         return problem.for_mode(self._mode) if self._mode else problem
 
     def set_steps(self, steps: int) -> None:
-        """A little uneven, so that no periodic load can hide between them."""
-        inner = np.arange(1, steps) + 0.7 * ((np.arange(1, steps) ** 2 * 0.6180339887) % 1 - 0.5)
-        self.steps, shares = steps, np.unique([0, 1, *(inner / steps), *_EARLY])
-        self.times = np.append(self.start + (self.end - self.start) * shares[:-1], self.end)
+        self.steps, self.times = steps, self.grid(steps)
+
+    def grid(self, steps: int) -> Array:
+        """One time anywhere in each step, so that no periodic load can hide between them."""
+        inner = (np.arange(steps) + np.random.default_rng(steps).random(steps)) / steps
+        return np.append(self.start + (self.end - self.start) * np.unique([0, *inner, *_EARLY]), self.end)
 
     @property
     def cost(self) -> float:
@@ -68,6 +70,10 @@ class Timeline:
                 [np.broadcast_to(self._signed(self.problem, x | {self._time: t}), u.shape[1]) for t in times]
             )
         return np.broadcast_to(self._signed(self.problem, x | {self._time: times[:, None]}), (len(times), u.shape[1]))
+
+    def fail_at_any(self, u: Array, times: Array) -> Array:
+        parts = np.array_split(times, 1 + len(times) * u.shape[1] // _NUMBERS_AT_A_TIME)
+        return np.any([(self.margins(u, part) < 0).any(axis=0) for part in parts], axis=0)
 
     def blocks(self, u: Array) -> list[Array]:
         return np.array_split(

@@ -60,10 +60,11 @@ class Lives:
     def _curve(self) -> _Curve:
         (sums, squares), (total, all_squares) = np.cumsum(self._sums, axis=1)[:, :-1], self._sums.sum(axis=1)
         pf = np.minimum(sums / total, 1.0)
+        none = float(binomial_interval(0, total**2 / all_squares)[1])
+        pf = np.where(1 - pf < none / 10, 1.0, pf)  # a stray survivor of little weight measures nothing
         spread = np.sqrt(squares * (1 - pf) ** 2 + np.maximum(all_squares - squares, 0) * pf**2) / total
         # Symmetric in the logarithm of the odds, so that it stays between 0 and 1.
         reach, odds = 1.96 * spread / (pf * (1 - pf)), scipy.special.logit(pf)
-        none = float(binomial_interval(0, total**2 / all_squares)[1])
         low = np.where(pf == 0, 0, np.where(pf == 1, 1 - none, scipy.special.expit(odds - reach)))
         high = np.where(pf == 0, none, np.where(pf == 1, 1, scipy.special.expit(odds + reach)))
         return _Curve(pf, spread / pf, low, high)

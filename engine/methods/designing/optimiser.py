@@ -68,6 +68,9 @@ class Optimiser:
         def step(x: Array) -> None:
             if point := self._at(x):
                 self._on_step(point)
+                # The searches inside leave a little noise, on which it would go on for ever.
+                if point.violation <= FEASIBLE / 10 and self._is_stationary(point, strictness=20):
+                    raise StopIteration
 
         found = scipy.optimize.minimize(
             lambda x: (at(x).cost, at(x).cost_slopes),
@@ -91,13 +94,13 @@ class Optimiser:
             self._tried[x.tobytes()] = point if point and all(np.isfinite(part).all() for part in point) else None
         return self._tried[x.tobytes()]
 
-    def _is_stationary(self, point: Point) -> bool:
+    def _is_stationary(self, point: Point, strictness: float = 1.0) -> bool:
         """The cost's slope is a sum of those of the active constraints and bounds, each with a weight of at least 0."""
         unit = np.eye(len(point.x))
         at_bounds = unit[point.x <= self._low + 1e-7], -unit[point.x >= self._high - 1e-7]
-        normals = np.vstack([point.slopes[point.constraints < ACTIVE], *at_bounds, 0 * point.x])
+        normals = np.vstack([point.slopes[point.constraints < ACTIVE / strictness], *at_bounds, 0 * point.x])
         left = scipy.optimize.nnls(normals.T, point.cost_slopes)[1]
-        return bool(left <= _STATIONARY * max(np.linalg.norm(point.cost_slopes), 0.1))
+        return bool(strictness * left <= _STATIONARY * max(np.linalg.norm(point.cost_slopes), 0.1))
 
     def _cut(self, point: Point) -> Outcome:
         """Each design that is tried adds its tangents to a linear model, which also holds on the far side of a kink."""

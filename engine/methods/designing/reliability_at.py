@@ -113,6 +113,9 @@ class Verification(NamedTuple):
         bound = beta_of(result.pf_interval[1]) if result.pf_interval else None
         return f"> {fixed(bound, 1)}" if not result.pf and bound else beta_text(self.betas[name])
 
+    def named(self, name: str) -> str:
+        return self.text(name) + f" for {name}" * (len(self.betas) > 1)
+
     def doubts(self, targets: Mapping[str, float]) -> list[Notice]:
         """Its own warnings matter where it is unsure which side of the target it is on."""
         unsure = []
@@ -165,11 +168,11 @@ def with_verification(
         return replace(result, verdict=Verdict("undecided", "Not verified", f"It meets the target by {label} alone."))
     short, doubts = verified.short_of(targets), verified.doubts(targets)
     governing = min(targets, key=lambda name: verified.betas[name] - targets[name])
-    numbers = f"β = {verified.text(governing)}{f' for {governing}' * (governing != WHOLE)}, against {number(targets[governing], 3)}"
+    numbers = f"β = {verified.named(governing)}, against {number(targets[governing], 3)}"
     verdict = Verdict("met", "Verified by sampling", f"It gives {numbers}.")
     if short:
         verdict = Verdict("not_met", "It misses the target", f"Sampling gives {numbers}.")
-        misses = listed([f"{verified.text(name)} for {name}" for name in short])
+        misses = listed([verified.named(name) for name in short])
         doubts.insert(0, Notice("approximation", f"{label} is too hopeful here: sampling gives β = {misses}."))
     elif any(doubt.code == "unchecked" for doubt in doubts):
         verdict = Verdict("undecided", "Only roughly verified", f"Sampling gives {numbers}.")

@@ -81,6 +81,8 @@ def described(
         mine = (replace(density, group="Densities"), replace(function, group="Densities", overview=False))
         return replace(result, tables=(*result.tables, *tables), plots=(*result.plots[:2], *mine, *result.plots[2:]))
     figure = _figure(label, statistics, digits)
+    if settings.bounds:
+        figure = _within_figure(label, result.details["within"], figure)
     plots = [density, function, *result.plots]
     overview = [plot for plot in plots if plot.overview]
     crowded_out = overview[3:-1]
@@ -109,6 +111,15 @@ def _figure(label: str, statistics: dict[str, Any], digits: int) -> Figure:
         return Figure(f"Median of {label}", number(quantiles["0.5"], digits), "".join(bulk))
     shown = number(0.0 if abs(mean) < 1e-9 * std else mean, digits)
     return Figure(f"Mean of {label}", shown, " · ".join([f"deviation {number(std, 3)}", *bulk]))
+
+
+def _within_figure(label: str, within: dict[str, Any], usual: Figure) -> Figure:
+    share = within["probability"]
+    shown = probability(share) if 0 < share < 1 - 1e-6 else "≈ 1" if share else "≈ 0"
+    centre = usual.label.split()[0].lower()
+    return Figure(
+        f"{_capital(label)} within its limits", shown, f"{centre} {usual.text} · {usual.note.partition(' · ')[0]}"
+    )
 
 
 def _pf_figure(result: Result) -> list[Figure]:

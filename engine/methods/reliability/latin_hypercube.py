@@ -65,7 +65,13 @@ def run(problem: Problem, settings: DesignSettings, watch: Watch) -> Result:
     settings = settings.for_problem(problem)
     most = min(_LARGEST_DESIGN, max(64, 2**20 // problem.width), max(1, (settings.samples or 2**30) // _REPEATS))
     size = 2 ** int(np.log2(most)) if settings.design == "sobol" or not settings.samples else most
-    return sample(settings, watch, Designs(problem, settings, size), equal_sizes(size, settings.samples))
+    return sample(
+        settings,
+        watch,
+        Designs(problem, settings, size),
+        equal_sizes(size, settings.samples),
+        settings.at_least(problem),
+    )
 
 
 METHOD = Method(

@@ -15,7 +15,13 @@ from ..samplers.loop import growing_sizes, sample
 
 def run(problem: Problem, settings: CountingSettings, watch: Watch) -> Result:
     settings = settings.for_problem(problem)
-    return sample(settings, watch, Counting(problem, settings), growing_sizes(problem.width, settings.samples))
+    return sample(
+        settings,
+        watch,
+        Counting(problem, settings),
+        growing_sizes(problem.width, settings.samples),
+        settings.at_least(problem),
+    )
 
 
 METHOD = Method(

@@ -27,6 +27,7 @@ from ..surrogates.targets import Runs, targets_for
 _MOST_RUNS = 20_000
 _GOOD_ENOUGH = 0.005  # as a share of the standard deviation
 _DOUBLINGS = 4
+_PATIENT_RUNS = 256  # from here on, it doubles only while that helps
 _FEWEST_DEGREES = 6  # a variable whose moments do not reach this far gets Hermite polynomials
 
 
@@ -69,6 +70,7 @@ def run(problem: Problem, settings: ChaosSettings, watch: Watch) -> Result:
     ]
     sizes = settings.sizes(len(germs.rows))
     scores, values = _design(len(germs.rows), sizes[-1], seed), np.empty((len(targets), 0))
+    error = np.inf
     for size in sizes:
         values = np.hstack([values, runs.at(germs.standard(scores[:, values.shape[1] : size]), targets)])
         tried: list[tuple[Germs, list[Fit]]] = []
@@ -78,7 +80,8 @@ def run(problem: Problem, settings: ChaosSettings, watch: Watch) -> Result:
             if max(fit.error for fit in tried[-1][1]) < 1e-9:
                 break
         germs, fits = min(tried, key=lambda pair: max(fit.error for fit in pair[1]))
-        if max(fit.error for fit in fits) <= _GOOD_ENOUGH:
+        before, error = error, max(fit.error for fit in fits)
+        if error <= _GOOD_ENOUGH or (size >= _PATIENT_RUNS and error > 0.7 * before):
             break
     polynomials = {target: fit.polynomial for target, fit in zip(targets, fits, strict=True)}
     result = _about_the_fits(problem, settings, targets, fits, values[0])

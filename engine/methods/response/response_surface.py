@@ -35,7 +35,7 @@ _FIRST_REACH, _LATER_REACH = 1.7, 1.0  # of the runs from their centre, in stand
 _EARLIER_WEIGHT = 0.05  # earlier runs still count a little, or the surface may turn over in the safe region
 _SETTLED = 0.25
 _LONGEST_MOVE = 5.0
-_TERMS_A_LINE, _MOST_LINES = 2, 16
+_TERMS_A_LINE, _MOST_LINES = 2, 7
 
 
 class SurfaceSettings(SeedSettings, report.SurrogateSettings):
@@ -189,7 +189,12 @@ def _equations(
     return tuple(
         _equation(f"{title} {where}", symbol, fits[piece], surfaces.names)
         if piece == whole
-        else _equation(f"{title} {where}, part {number}", f"part_{number}", fits[piece], surfaces.names)
+        else _equation(
+            f"{title} {where}: part {number}, which goes into its abs, min or max",
+            f"part_{number}",
+            fits[piece],
+            surfaces.names,
+        )
         for title, where, symbol, whole, pieces, fits in groups[:8]
         for number, piece in enumerate(pieces[:4], 1)
     )

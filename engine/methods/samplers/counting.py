@@ -32,6 +32,10 @@ class CountingSettings(SamplingSettings, ResponseSettings):
         fixed = {"samples": self.samples or problem.affordable(_FOR_A_DISTRIBUTION, 20, 2000), "target_cov": None}
         return self if problem.modes else self.model_copy(update=fixed)
 
+    def at_least(self, problem: Problem) -> int:
+        """Pf may settle long before a density looks smooth."""
+        return problem.affordable(_FOR_A_DISTRIBUTION // 4, 2, 0) * self.specific
+
 
 class Part(NamedTuple):
     """What one chunk found."""

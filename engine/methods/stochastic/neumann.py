@@ -23,7 +23,11 @@ from .shared import NEEDS, solved_by, state_at
 
 class NeumannSettings(CountingSettings):
     tolerance: float = setting(
-        1e-4, "Tolerance of the series", "It ends at a term this small, beside the first.", ge=1e-12, le=0.01
+        1e-4,
+        "Tolerance of the series",
+        "It ends when no displacement changes by more than this share.",
+        ge=1e-12,
+        le=0.01,
     )
     terms: int = setting(40, "Most terms", "A sample that needs more is solved directly.", ge=1, le=1000)
 
@@ -59,7 +63,13 @@ class Expanding(Counting):
 
 def run(problem: Problem, settings: NeumannSettings, watch: Watch) -> Result:
     settings = settings.for_problem(problem)
-    return sample(settings, watch, Expanding(problem, settings), growing_sizes(problem.width, settings.samples))
+    return sample(
+        settings,
+        watch,
+        Expanding(problem, settings),
+        growing_sizes(problem.width, settings.samples),
+        settings.at_least(problem),
+    )
 
 
 METHOD = Method(

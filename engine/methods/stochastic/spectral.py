@@ -9,6 +9,7 @@ from math import comb
 import numpy as np
 
 from ...arrays import Array, spread
+from ...faults import Fault
 from ...formula.program import Slot
 from ...model.problem import Problem
 from ...monitor import Watch
@@ -158,11 +159,16 @@ def _about_the_solution(
     )
 
 
+def _something_moves(problem: Problem) -> Fault | None:
+    message = "Every node is fully held, so there are no equations to solve. Use polynomial chaos."
+    return None if structure_of(problem).mesh.free else Fault(message, "analysis")
+
+
 METHOD = Method(
     label="Spectral (structure)",
     questions=("Response",),
     suits="The whole distribution from one large system of equations.",
     settings=SpectralSettings,
     run=run,
-    needs=(*NEEDS, continuous_variables),
+    needs=(*NEEDS, continuous_variables, _something_moves),
 )

@@ -16,10 +16,10 @@ import numpy as np
 import scipy
 
 from ...arrays import Array, Value, spread
-from ...faults import Fault
+from ...faults import Fault, InputError
 from ...formula.operations import Operation
 from ...model.nataf import Expansion, Pair
-from ...model.problem import Problem
+from ...model.problem import Problem, compile_project
 from ...monitor import Watch, stoppable
 from ...result import Result
 from ...structure.fields import Field, term_name, variable_of
@@ -159,11 +159,25 @@ _GIVEN = Operation(lambda *arguments: arguments[-1], spatial=True)
 @stoppable("the moments had been found")
 def run(problem: Problem, settings: IntegralSettings, watch: Watch) -> Result:
     integrals = Integrals(problem, settings.order, watch.go_on)
-    result = from_two_moments("The weighted integral method", integrals, integrals.series, problem, settings, watch)
+    result = from_two_moments(
+        "The weighted integral method", integrals, integrals.series, _finely_divided(problem), settings, watch
+    )
     used = sum(variable_of(name) != name for name in integrals.names)
     details = {"weighted_integrals": used, "factorisations": 1 + integrals.solver.tally.solved_directly}
     sentence = f"The fields enter by {count(used)} weighted integrals." if used and not result.failed else ""
     return replace(result, summary=f"{result.summary} {sentence}".strip(), details={**result.details, **details})
+
+
+def _finely_divided(problem: Problem) -> Problem:
+    """For the check, which samples the fields element by element."""
+    structure = problem.project.structure
+    if not (structure and structure_of(problem).notices):
+        return problem
+    members = [member.replace(divisions=None) for member in structure.members]
+    try:
+        return compile_project(problem.project.replace(structure=structure.replace(members=members)))
+    except InputError:  # too large
+        return problem
 
 
 def _plain_fields(problem: Problem) -> Fault | None:
@@ -188,4 +202,5 @@ METHOD = Method(
     settings=IntegralSettings,
     run=run,
     needs=(*NEEDS, finite_variances, _plain_fields),
+    unaffected_by=("coarse_field",),
 )

@@ -50,8 +50,10 @@ def fits_in_memory(size: int, runs: int) -> bool:
 def sparse_fit(bases: Sequence[Orthonormal], x: Array, y: Array, degree: int | None, go_on: Callable[[], None]) -> Fit:
     """Tries each degree up to the one given. Without one, it goes on while the error falls."""
     best, idle, best_terms = _select(bases, [()], x, y, go_on), 0, list[Term]([()])
+    # Left to itself, it looks among no more terms than the runs could tell apart.
+    most = min(MOST_CANDIDATES if degree else max(2000, 4 * len(y)), MOST_ENTRIES // len(y))
     for tried in range(1, (degree or HIGHEST_DEGREE) + 1):
-        terms = _candidates(bases, tried, len(y), best.polynomial)
+        terms = _candidates(bases, tried, most, best.polynomial)
         fit = _select(bases, terms, x, y, go_on)
         idle = 0 if fit.error < 0.8 * best.error else idle + 1
         if fit.error < 0.9 * best.error:
@@ -67,13 +69,13 @@ def sparse_fit(bases: Sequence[Orthonormal], x: Array, y: Array, degree: int | N
     return Fit(best.polynomial, float(np.sqrt(best.error)), float(error), predicted)
 
 
-def _candidates(bases: Sequence[Orthonormal], degree: int, runs: int, so_far: Polynomial) -> list[Term]:
+def _candidates(bases: Sequence[Orthonormal], degree: int, most: int, so_far: Polynomial) -> list[Term]:
     """All terms up to the degree. If that is too many, products of fewer variables, and neighbours of those in use."""
     axes = len(bases)
-    interacting = next((k for k in range(degree, 0, -1) if fits_in_memory(basis_size(axes, degree, k), runs)), 0)
+    interacting = next((k for k in range(degree, 0, -1) if basis_size(axes, degree, k) <= most), 0)
     terms = [term for total in range(degree + 1) for term in terms_of_degree(axes, total, interacting)]
     if interacting < min(degree, axes):
-        room = min(MOST_CANDIDATES, MOST_ENTRIES // runs) - len(terms)
+        room = most - len(terms)
         terms += [*so_far.coefficients, *itertools.islice(_neighbours(so_far, axes), max(0, room))]
     return [term for term in dict.fromkeys(terms) if all(k <= bases[axis].highest for axis, k in term)]
 

@@ -112,7 +112,7 @@ def sampled_distribution(
 
 def with_pf(result: Result, pf: float, note: str = "") -> Result:
     beta = beta_of(pf)
-    shown = probability(pf, 2) if pf else "none found"
+    shown = "≈ 1" if pf == 1 else probability(pf, 2) if pf else "none found"
     figures = (
         Figure("Probability of failure", shown, odds(pf)),
         Figure("Reliability index", "" if beta is None else f"β = {fixed(beta, 2)}", note),
