@@ -12,6 +12,7 @@ from ...engine.frontend import text
 from ...resources import example_files
 from ..widgets import Card, ElidedLabel, Label, button, column, holding, row
 
+_FIRST_EXAMPLES = ("beam", "cantilever", "joist-section", "pratt-truss")
 _TITLE = "How likely is your design to fail?"
 _STEPS = "List what is uncertain, write the condition for failure, and press Run."
 
@@ -21,7 +22,9 @@ class Welcome(Card):
         super().__init__()
         self.title, self.notes = Label(role="title", wrap=True), Label(role="muted", wrap=True)
         self.run = button("Run", run, role="primary")
-        self.examples = [_example_button(path, open_example) for path in example_files()[:4]]
+        self.examples = [
+            _example_button(path, open_example) for path in example_files() if path.stem in _FIRST_EXAMPLES
+        ]
         self._offer = Label(role="strong")
         middle = holding(
             column(self.title, self.notes, row(self.run, None), Label(), self._offer, *self.examples, spacing=9)

@@ -84,9 +84,8 @@ def structures(goals):
         sampled, made = {"response": output, "samples": samples, "seed": 1}, made.replace(limit_states=())
         direct = run(made, "monte_carlo", sampled)
         mean, std = direct.response["mean"], direct.response["std"]
-        print(
-            f"  {label}: {samples} direct samples, {direct.seconds:.2f} s; their own error is {100 * std / mean / samples**0.5:.2f} % and {100 / (2 * samples) ** 0.5:.2f} %"
-        )
+        own = f"{100 * std / mean / samples**0.5:.2f} % and {100 / (2 * samples) ** 0.5:.2f} %"
+        print(f"  {label}: {samples} direct samples, {direct.seconds:.2f} s; their own errors are {own}")
         for method in ("perturbation", "weighted_integral", "spectral", "neumann"):
             result = run(made, method, sampled if method == "neumann" else {"response": output, "check": False})
             errors = [100 * (result.response[key] / true - 1) for key, true in (("mean", mean), ("std", std))]

@@ -146,7 +146,7 @@ def _at_target(problem: Problem, point: DesignPoint) -> Array | None:
 
 def _factor_table(problem: Problem, point: DesignPoint) -> Table:
     target = _at_target(problem, point)
-    points = {f"β = {fixed(point.beta, 2)}": point.u} | ({} if target is None else {"the target": target})
+    points = {f"β = {fixed(point.beta, 2)}": point.u} | ({} if target is None else {"target": target})
     return factor_table(problem, point.alpha, points)
 
 

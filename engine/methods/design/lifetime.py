@@ -5,7 +5,7 @@ service life, histories are drawn from around the failure regions of those times
 """
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -55,7 +55,7 @@ class LifetimeSettings(SamplingSettings, VaryingSettings):
 
     def check_against(self, problem: Problem) -> None:
         super().check_against(problem)
-        (name,) = self.vary or ()
+        name = next(iter(self.vary or {}))
         if name not in problem.joint.names_behind(problem.program.needs(*problem.condition)):
             refuse(f"The failure condition does not depend on {name}, so nothing changes over time.", "vary")
 
@@ -90,8 +90,8 @@ def _follow(
         mixture, more, failed = _proposal(timeline, target, generator, watch)
         spent += more
     if not timeline.moves_distributions and failed.size:
-        lives = timeline.lives(failed := failed[:, :200])
-        late = varying.at(np.array([min(1.01 * np.median(lives) - 0.01 * timeline.start, timeline.end)]))
+        times = timeline.lives(failed := failed[:, :200])
+        late = varying.at(np.array([min(1.01 * np.median(times) - 0.01 * timeline.start, timeline.end)]))
         warnings += undefined_share_warning(late.for_mode(mode) if mode else late, failed)
     lives = Lives(timeline, varying, mixture, target)
     size = int(np.clip(0.05 / timeline.cost, 50, 20_000))
@@ -122,7 +122,7 @@ def _proposal(
         found = Exploration(problem, Cloud(problem, most=1000), [], generator, THOROUGH, lambda: watch.stopped)
         spent, stages = spent + found.evaluations, stages + ([found.mixture] if found.mixture else [])
     failing = np.isfinite(lives)
-    chosen = (
+    chosen: Any = (
         generator.choice(size, min(400, size), p=weights * failing / (weights @ failing))
         if weights @ failing > 0
         else []

@@ -15,7 +15,7 @@ from ...formula.compiler import Condition
 from ...formula.program import Slot
 from ...model.problem import Problem
 from ...monitor import Watch, stoppable
-from ...plots import Chart, Curve, Mark
+from ...plots import Chart, Curve, Mark, Plot
 from ...result import Figure, Notice, Result, Table
 from ...structure.fields import variable_of
 from ...text import count, listed, number, percent, shortened
@@ -116,11 +116,8 @@ def run(problem: Problem, settings: OptimiseSettings, watch: Watch) -> Result:
     optimum, optima = optimise(targets), dict[bytes, Optimum]()
     if not (optimum and optimum.feasible and optimum.converged):
         return _no_optimum(programme, optimum, targets, settings, watch)
-    plots, steps, evaluations = (
-        _history(programme, targets, settings),
-        len(programme.history) - 1,
-        programme.evaluations,
-    )
+    plots: tuple[Plot, ...] = _history(programme, targets, settings)
+    steps, evaluations = len(programme.history) - 1, programme.evaluations
     starts.insert(0, optimum.design)
     first: Found = optimum.design, programme.history[-1].betas
     betas = betas_of(varying.at(optimum.design), settings, watch).values
@@ -236,13 +233,13 @@ def _history(programme: Programme, targets: dict[str, float], settings: Optimise
     betas = {mode: np.array([step.betas[mode] for step in history]) for mode in modes[:_MOST_CURVES]}
     levels, everything = sorted({targets[mode] for mode in betas}), np.concatenate(list(betas.values()))
     shared = {"group": "Convergence", "overview": True, "x_label": "Iteration", "whole_x": True}
-    costs = Curve("Cost", steps, np.array([step.cost for step in history]), markers=len(steps) < 40)
+    costs = Curve("Cost", steps, np.array([step.cost for step in history]), markers=len(steps) < 20)
     return (
         Chart(title="Cost by iteration", y_label="Cost", curves=(costs,), **shared),  # type: ignore[arg-type]
         Chart(
             title="β by iteration" + ", to first order" * (settings.approach == "pma"),
             y_label="β",
-            curves=tuple(Curve(mode, steps, values, markers=len(steps) < 40) for mode, values in betas.items()),
+            curves=tuple(Curve(mode, steps, values, markers=len(steps) < 20) for mode, values in betas.items()),
             levels=tuple(Mark("target", level) for level in levels),
             y_range=(max(min(everything.min(), levels[0]), -3), min(max(everything.max(), levels[-1]), levels[-1] + 4)),
             **shared,  # type: ignore[arg-type]

@@ -142,9 +142,8 @@ def _checked(
     sampled = {
         value: beta for value, each in checks.items() if (beta := beta_of(each.details["check"]["pf"])) is not None
     }
-    points = Curve(
-        "checked by sampling", *np.reshape(list(sampled.items()), (-1, 2)).T, markers=True, line=False, tone="failure"
-    )
+    x, y = np.reshape(list(sampled.items()), (-1, 2)).T
+    points = Curve("checked by sampling", x, y, markers=True, line=False, tone="failure")
     result = _result(curve, targets, (points,) * bool(sampled))
     doubts = {
         w.code: replace(w, message=f"At {curve.varying.in_words(np.array([value]))}: {w.message}")

@@ -54,7 +54,7 @@ class Lives:
     def cov(self) -> float | None:
         """The worse of those at the end and at the service life."""
         curve, (sums, squares) = self._curve(), np.cumsum(self._sums, axis=1)[:, :-1]
-        at = [-1] if self._target is None else [-1, min(curve.pf.searchsorted(pf_of(self._target)), len(sums) - 1)]
+        at = [-1] if self._target is None else [-1, min(int(curve.pf.searchsorted(pf_of(self._target))), len(sums) - 1)]
         return float(curve.cov[at].max()) if np.all(sums[at] ** 2 > _FEWEST_EFFECTIVE * squares[at]) else None
 
     def _curve(self) -> _Curve:
@@ -90,7 +90,9 @@ class Lives:
         return Result(
             warnings=tuple(warnings),
             summary=f"{count(self.samples)} histories were followed over {count(self._timeline.steps)} steps. "
-            f"The 95 % interval of Pf is {interval_text(interval, 2)}.",
+            f"The 95 % interval of Pf is {interval_text(interval, 2)}."
+            + " The verdict is for the whole span."
+            * (self._target is not None),
             evaluations=self.samples * len(self._timeline.times),
             pf=pf,
             beta=beta_of(pf),

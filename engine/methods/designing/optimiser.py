@@ -100,7 +100,7 @@ class Optimiser:
         at_bounds = unit[point.x <= self._low + 1e-7], -unit[point.x >= self._high - 1e-7]
         normals = np.vstack([point.slopes[point.constraints < ACTIVE / strictness], *at_bounds, 0 * point.x])
         left = scipy.optimize.nnls(normals.T, point.cost_slopes)[1]
-        return bool(strictness * left <= _STATIONARY * max(np.linalg.norm(point.cost_slopes), 0.1))
+        return bool(strictness * left <= _STATIONARY * max(float(np.linalg.norm(point.cost_slopes)), 0.1))
 
     def _cut(self, point: Point) -> Outcome:
         """Each design that is tried adds its tangents to a linear model, which also holds on the far side of a kink."""

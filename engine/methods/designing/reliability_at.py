@@ -169,7 +169,8 @@ def with_verification(
     short, doubts = verified.short_of(targets), verified.doubts(targets)
     governing = min(targets, key=lambda name: verified.betas[name] - targets[name])
     numbers = f"β = {verified.named(governing)}, against {number(targets[governing], 3)}"
-    verdict = Verdict("met", "Verified by sampling", f"It gives {numbers}.")
+    is_under = verified.betas[governing] < targets[governing] - 0.005
+    verdict = Verdict("met", "Verified by sampling", numbers + f" (within {SHORTFALL})" * is_under + ".")
     if short:
         verdict = Verdict("not_met", "It misses the target", f"Sampling gives {numbers}.")
         misses = listed([verified.named(name) for name in short])
