@@ -26,6 +26,11 @@ def with_rows(project: Project, table: str, rows: Sequence[Any]) -> Project:
     return project.replace(structure=None if structure == Structure() else structure)
 
 
+def with_volume(project: Project) -> Project:
+    assert project.structure
+    return with_rows(project, "outputs", [*project.structure.outputs, Output(name="volume", total="volume")])
+
+
 def with_z_of(nodes: Sequence[Node], changed: int) -> list[Node]:
     """The first z that is typed gives the other nodes z = 0, and clearing the last one takes those away again."""
     others = {node.at[2:] for index, node in enumerate(nodes) if index != changed}

@@ -81,5 +81,7 @@ def sampled_figures(pf: float, interval: Interval, effort: str) -> tuple[Figure,
 def interval_text(interval: Interval, digits: int = 3) -> str:
     """'2.08 to 2.29 × 10⁻³'."""
     low, high = (probability(end, digits) for end in interval)
+    if low == high and interval[0] < interval[1] and digits < 6:
+        return interval_text(interval, digits + 1)
     mantissa, times, power = low.partition(f"{SPACE}×")
     return f"{mantissa if times and high.endswith(times + power) else low} to {high}"

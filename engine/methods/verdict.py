@@ -10,6 +10,7 @@ from .probability import pf_of
 
 _ORDER = ("not_met", "undecided", "met")
 TOLERATED = 1.5  # an approximation may be off by this factor without a warning
+_NARROW = 1.1  # the ratio of an interval's ends, below which more samples would change no decision
 # Warnings after which the figure itself is in doubt, with what the verdict then says.
 _DOUBTS = {
     "approximation": "The approximation is not to be trusted here. See the warning.",
@@ -52,6 +53,8 @@ def _against(result: Result, target_beta: float | None) -> Verdict | None:
         return Verdict(
             "undecided", f"Undecided for the target {target}", "It lies between this Pf and its check. Use Automatic."
         )
+    if low <= allowed < high < _NARROW * low:
+        return Verdict("undecided", f"β is right at the target {target}", "They differ by less than sampling can tell.")
     if low <= allowed < high:
         return Verdict(
             "undecided", f"Undecided for the target {target}", "The target lies within the interval. Sample more."

@@ -128,7 +128,10 @@ def _shape_scale(shape: Value, scale: Value) -> Law:
 COMMON_RULES = (
     Rule(lambda std: std >= 0, "the standard deviation cannot be negative"),
     Rule(lambda cov: cov >= 0, "the CoV cannot be negative"),
-    Rule(lambda cov, mean: (mean != 0) | (cov == 0), "a CoV needs a mean other than zero; give the standard deviation"),
+    Rule(
+        lambda cov, mean: (mean != 0) | (cov == 0),
+        "a CoV needs a mean other than zero; give the standard deviation in place of the CoV",
+    ),
     Rule(lambda log_std: log_std >= 0, "the deviation of the logarithm cannot be negative"),
     Rule(lambda scale: scale > 0, "the scale must be above zero"),
     Rule(lambda upper, lower: upper > lower, "the upper bound must be above the lower bound"),

@@ -23,6 +23,8 @@ from .setting_editor import SettingEditor
 
 _Button = QDialogButtonBox.StandardButton
 
+_LEAST_BETA = 0.2  # a smaller target is nearly a coin toss, and far likelier to be a mistaken probability
+
 
 class EditDialog(QDialog):
     """Stays open, with the reason, while what was typed is refused."""
@@ -128,6 +130,8 @@ class TargetDialog(EditDialog):
     def _target(self) -> float | None:
         if self._given == "beta":
             beta = self.number("beta", "β")
+            if "%" in self.beta.text() or 0 < (beta or 0) < _LEAST_BETA:
+                raise InputError(Fault("That looks like a probability. Type it in the second box.", key="beta"))
             if beta is not None and not 0 <= beta <= 37:
                 raise InputError(Fault("β must lie between 0 and 37. Usual targets are 1.5 to 5.2.", key="beta"))
             return beta

@@ -9,7 +9,7 @@ from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QSizePolicy
 
 from ...engine import Analysis, InputError
-from ...engine.frontend import DEFAULT_METHOD, METHODS, Fault, pf_of, switched, text
+from ...engine.frontend import DEFAULT_METHOD, METHODS, Fault, pf_of, structure_edits, switched, text
 from ..document import Document
 from ..widgets import Card, Label, MessageBar, Remedy, Tabs, button, named, restate, row, tooltip
 from .asked_settings import AskedSettings
@@ -185,8 +185,14 @@ class QuestionCard(Card):
             self.message.clear()
 
     def _remedies(self, fault: Fault) -> list[Remedy]:
-        given = fault.key in self._document.project.analysis.settings and not self.asked.refusal()
+        project = self._document.project
+        if fault.span and (fault.text or "")[slice(*fault.span)] == "volume" and project.structure:
+            return [("Add it as an output", self._add_volume)]
+        given = fault.key in project.analysis.settings and not self.asked.refusal()
         return [("Remove it", partial(self._remove_setting, fault.key))] if fault.key and given else []
+
+    def _add_volume(self) -> None:
+        self._document.edit(structure_edits.with_volume(self._document.project), "adding an output")
 
     def _remove_setting(self, key: str) -> None:
         project = self._document.project

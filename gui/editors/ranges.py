@@ -4,7 +4,17 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QPushButton, QScrollArea, QSizePolicy
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QPushButton,
+    QRadioButton,
+    QScrollArea,
+    QSizePolicy,
+)
 
 from ...engine import InputError, Variable
 from ...engine.frontend import SettingInfo, text, variable_edits
@@ -19,7 +29,7 @@ _NO_CONSTANT = (
 
 
 class _Row(NamedTuple):
-    tick: QCheckBox
+    tick: QAbstractButton
     low: Field
     high: Field
     now: float | None
@@ -64,7 +74,7 @@ class RangesDialog(QDialog):
 
     def _add_row(self, grid: QGridLayout, variable: Variable, now: float | None, given: Any) -> None:
         name = variable.name
-        tick = QCheckBox(
+        tick = (QCheckBox if self._kind == "ranges" else QRadioButton)(
             menu_text(text.shortened(name, 20))
             if variable.distribution == "constant"
             else f"mean of {text.shortened(name, 20)}"
@@ -88,8 +98,6 @@ class RangesDialog(QDialog):
             usual = (0, now or 50) if self._kind == "span" else sorted((now / 2, now * 2)) if now else (0, 1)
             for field, end in zip((row.low, row.high), usual, strict=True):
                 field.setText(entry_text(float(f"{end:.3g}")))
-        for other in self.rows.values() if self._kind != "ranges" else ():
-            other.tick.setChecked(other is row)
 
 
 def _read(name: str, row: _Row) -> list[float]:

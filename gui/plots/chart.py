@@ -51,8 +51,14 @@ class ChartView(PlotView[plots.Chart]):
                 symbolBrush=colour,
             )
             legend += [(self.canvas.add(item), text.shortened(curve.label, 24))] * bool(curve.label)
-        for level in plot.levels:
-            self.canvas.add_line(level.value, level.label, colours().muted, before=plot.curves[0].y[-1] > level.value)
+        near = 0.12 * np.ptp(self._y_range(plot))
+        for place, level in enumerate(sorted(plot.levels, key=lambda level: level.value)):
+            # The labels of lines that nearly coincide go below the lower one and above the upper one.
+            others = [
+                other.value for other in plot.levels if other is not level and abs(other.value - level.value) < near
+            ]
+            before = place == 0 if others else plot.curves[0].y[-1] > level.value
+            self.canvas.add_line(level.value, level.label, colours().muted, before=before)
         self.canvas.add_marks(plot.limits, plot.bounds, middle=float(np.median(plot.curves[0].x)))
         self.canvas.set_legend(legend if len(legend) > 1 else [], *self._emptiest_corner(plot))
 
@@ -66,7 +72,7 @@ class ChartView(PlotView[plots.Chart]):
             low, high = self._y_range(self.plot)
             # The legend gets a strip of its own, so that it hides no peak.
             lines: float = len(self.plot.curves) * (1 < len(self.plot.curves) < 4 and self.plot.curves[0].line)
-            lines = max(lines, bool(self.plot.limits) + 0.7 * bool(self.plot.bounds) - 0.5)
+            lines = max(lines, (0, 0.6, 1.6)[bool(self.plot.limits) + bool(self.plot.bounds)])
             strip = 21 * lines / max(self.canvas.box.height(), 120)
             room = (high - low) * strip / (1 - strip)
             legend_is_low = len(self.plot.curves) > 1 and self._emptiest_corner(self.plot)[1]

@@ -32,7 +32,8 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
-        return self.table.columns[section] if role == Role.DisplayRole else self._alignment(section, role)
+        heading = self.table.columns[section].replace(", ", ",\n", 1)
+        return heading if role == Role.DisplayRole else self._alignment(section, role)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role == Role.DisplayRole:
@@ -68,7 +69,7 @@ class ResultTable(QTableView):
         self.setAccessibleName(table.title)
         self.resizeColumnsToContents()
         for index in range(len(table.columns)):
-            self.setColumnWidth(index, self.columnWidth(index) + 20)
+            self.setColumnWidth(index, self.columnWidth(index) + 12)
         scroll_bar = self.verticalScrollBar().sizeHint().width() * (len(table.rows) > _MOST_ROWS)
         rows = min(len(table.rows), _MOST_ROWS) * self.verticalHeader().defaultSectionSize()
         self.setFixedSize(

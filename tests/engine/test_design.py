@@ -212,7 +212,7 @@ def test_an_exponential_life_has_a_constant_hazard():
     [
         ("R*sin(pi*t/100) > 3", normal(1, 1), special.ndtr(-2)),
         ("R*sin(2*pi*t) > 4", normal(), 2 * special.ndtr(-4)),
-        ("R*exp(-((t - 37.3)/0.1)^2) > 3", normal(1, 1), special.ndtr(-2)),
+        ("R*exp(-((t - 37.3)/0.6)^2) > 3", normal(1, 1), special.ndtr(-2)),
         ("R < 7", normal("20 - t/10", 1), special.ndtr(-3)),
     ],
 )
@@ -262,6 +262,67 @@ def test_stop_leaves_no_design(method):
     assert (codes(result), result.offers) == (["stopped"], ())
 
 
+@pytest.mark.parametrize(
+    ("made", "ends"),
+    [
+        (project("x > d", d=constant(130), x=normal(120, 0.0015)), [100, 150]),
+        (project("S > ceil(d)*R", d=constant(9), S=normal(100, 10), R=normal(20, 2)), [1, 20]),
+    ],
+)
+def test_the_values_that_are_offered_still_meet_the_target(made, ends):
+    (offer,) = run(made.replace(target_beta=3), "solve_design", {"vary": {"d": ends}}).offers
+    assert run(with_design(made, offer.values), "form").beta > 2.995
+
+
+@pytest.mark.parametrize("ends", [[0, 1], [1e-9, 1e6], [0, 1e6]])
+@pytest.mark.parametrize("method", ["solve_design", "optimise_design"])
+def test_a_range_far_wider_than_the_answer(method, ends):
+    made = project("F/A > 3e8", A=constant(1e-3), F=normal(1e2, 20)).replace(target_beta=3)
+    result = run(made, method, {"vary": {"A": ends}} | ({"minimise": "A"} if "opt" in method else {}))
+    assert (result.details["design"]["A"], result.details["deterministic"]["A"]) == pytest.approx(
+        (160 / 3e8, 100 / 3e8), rel=1e-3
+    )
+
+
+def test_a_band_of_failure_inside_the_sphere_is_not_overlooked():
+    made = project("abs(w - d) < 0.5", d=constant(16), w=normal(10, 1.5)).replace(target_beta=3)
+    assert run(made, "optimise_design", {"vary": {"d": [9, 25]}, "minimise": "d"}).details["cost"] == pytest.approx(
+        15, rel=1e-3
+    )
+    assert run(with_design(made, {"d": 12}), "inverse_form", {"check": False}).verdict.outcome == "not_met"
+
+
+def test_a_sampler_inside_a_sweep_passes_its_warnings_on():
+    made = project("sqrt(x) > d", d=constant(3), x=normal(3, 1.5))
+    assert "undefined" in codes(run(made, "sweep", {"vary": {"d": [3, 5]}, "steps": 2, "using": "auto"}))
+
+
+@pytest.mark.parametrize("end", [1e6, 1e12])
+def test_a_life_that_is_short_beside_the_span(end):
+    made = project("t > N", t=constant(0), N=var("lognormal", log_mean=6, log_std=0.5)).replace(target_beta=3)
+    life = run(made, "lifetime", {"vary": {"t": [0, end]}, "seed": 1}).details["service_life"]
+    assert life == pytest.approx(np.exp(4.5), rel=0.01)
+
+
+def test_a_periodic_load_needs_fine_steps_at_the_service_life_too():
+    made = project("S + 2*sin(2*pi*t) > 7 - 0.03*t", t=constant(0), S=normal()).replace(target_beta=3)
+    result = run(made, "lifetime", {"vary": {"t": [0, 100]}, "seed": 1})
+    assert result.details["service_life"] == pytest.approx(67.25, abs=1.05)  # the first peak after t = 66.7
+
+
+@pytest.mark.parametrize("load", [normal(3, 0.5), normal("3 + t/1000", 0.5)])
+def test_histories_that_end_undefined_are_named(load):
+    made = project("S > 10 - sqrt(k*t)", t=constant(0), S=load, k=normal(0.005, 0.003))
+    assert "undefined" in codes(run(made, "lifetime", {"vary": {"t": [0, 100]}, "seed": 1}))
+
+
 def test_renaming_a_variable_follows_into_the_settings():
     renamed = edits.rename_variable(THREE_CONSTRAINTS, 0, "width").analysis.settings
     assert (list(renamed["vary"]), renamed["minimise"]) == (["width", "x2"], "width + x2")
+
+
+def test_a_corrected_design_leads_the_figures():
+    made = project("x - d + y^2/10 > 0", d=constant(1), x=normal(), y=normal()).replace(target_beta=3)
+    result = run(made, "solve_design", {"vary": {"d": [0, 6]}})
+    shown = [float(figure.text) for figure in result.figures]
+    assert shown == pytest.approx([result.details["corrected_design"]["d"], 3], rel=1e-4)

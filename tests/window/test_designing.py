@@ -1,5 +1,9 @@
-import pytest
+from pathlib import Path
 
+import pytest
+from PySide6.QtWidgets import QPushButton
+
+from betapoint.engine import load
 from betapoint.gui.editors.ranges import RangesDialog
 from problems import THREE_CONSTRAINTS, THREE_CONSTRAINTS_COST
 from support import constant, normal, project
@@ -73,3 +77,14 @@ def test_a_lifetime_and_a_target_for_one_mode(user):
     tick(user, "t").accept()
     assert user.run().details["service_life"] == pytest.approx(25, rel=0.02)
     assert len(user.plots()) == 4
+
+
+def test_the_volume_of_a_structure_is_offered_as_a_cost(user):
+    truss = load(Path(__file__).parents[2] / "resources/examples/pratt-truss.json")
+    analysis = {"method": "optimise_design", "vary": {"A": [0.001, 0.01]}, "minimise": "volume", "check": False}
+    user.load(truss.replace(analysis=analysis))
+    (remedy,) = [each for each in user.window.question.message.findChildren(QPushButton) if each.isVisible()]
+    user.click(remedy)
+    result = user.run()
+    chords, posts, diagonals = 10 * 4, 5 * 3, 6 * 5
+    assert result.details["cost"] == pytest.approx((chords + posts + diagonals) * result.details["design"]["A"])

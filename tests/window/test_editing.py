@@ -227,6 +227,10 @@ def test_a_new_target_changes_the_verdict_without_a_new_run(user):
     assert "meets the target" in user.headline.verdict_title.text()
     assert not user.window.results.stale
     user.window.question.open_target()
+    user.click(QApplication.activeModalWidget().beta)
+    user.press("Ctrl+A")
+    user.type("1%\n")
+    assert "looks like a probability" in QApplication.activeModalWidget().message.message()
     user.click(QApplication.activeModalWidget().pf)
     user.press("Ctrl+A")
     user.type("1e-4\n")

@@ -35,9 +35,9 @@ def factor_table(problem: Problem, alpha: Array, points: Mapping[str, Array], of
         rows.append(
             (name, role, share, "mean" if fractile is None else percent(fractile), number(characteristic), *cells)
         )
-    columns = [column for heading in points for column in (f"x_d, {heading}", "γ")]
-    title = "Partial factors γ (x_d/x_k for a load, x_k/x_d for a resistance)"
-    return Table(title, ("Variable", "Acts as", "α", "Fractile", "x_k", *columns), tuple(rows), text_columns=2)
+    columns = [column for heading in points for column in (f"Design, {heading}", f"γ, {heading}")]
+    title = "Partial factors γ (design ÷ characteristic value; the inverse for a resistance)"
+    return Table(title, ("Variable", "Acts as", "α", "Fractile", "Char.", *columns), tuple(rows), text_columns=2)
 
 
 def _roles(problem: Problem, alpha: Array, of_all: bool) -> dict[str, tuple[float, bool]]:

@@ -20,7 +20,7 @@ from ..approximations.design_point import norm
 from ..approximations.partial_factors import factor_table, partial_factors
 from ..designing.reliability_at import SHORTFALL, UsingSettings, beta_text, betas_of, verify
 from ..designing.sphere import Lowest, Sphere
-from ..designing.varying import require_targets, targets_of
+from ..designing.varying import mode_by_mode, require_targets, targets_of
 from ..method import Method, Settings, a_condition, continuous_variables, setting, uncertainty
 from ..samplers.cloud import Cloud
 
@@ -52,7 +52,7 @@ def run(problem: Problem, settings: InverseSettings, watch: Watch) -> Result:
     outcome: Any = "met" if lowest.margin >= 0 else "not_met"
     title = f"The target {number(targets[governing], 3)} is {'met' if lowest.margin >= 0 else 'not met'}"
     result = Result(
-        summary=f"{pictures.drivers(importance)} The Tables tab has the design values and partial factors.",
+        summary=" ".join([pictures.drivers(importance), *mode_by_mode(problem), "See Tables for the partial factors."]),
         evaluations=evaluations,
         check_evaluations=form.evaluations,
         design_point=described[governing]["design_point"],
@@ -73,6 +73,11 @@ def run(problem: Problem, settings: InverseSettings, watch: Watch) -> Result:
             *pictures.input_densities(problem, importance, lowest.u),
         ),
     )
+    if inside := [m for m, target in targets.items() if found[m].margin >= 0 and form.values[m] < target - SHORTFALL]:
+        nearer = beta_text(form.values[inside[0]])
+        message = f"The margin is positive at the target β, but FORM finds failure nearer, at β = {nearer}."
+        verdict = Verdict("not_met", "The target is not met", "See the warning.")
+        return replace(result, warnings=(Notice("approximation", message),), verdict=verdict)
     return _verified(result, problem, targets, found, watch) if settings.check else result
 
 
@@ -161,7 +166,7 @@ def _verified(
 
 
 METHOD = Method(
-    label="Design values (inverse FORM)",
+    label="Partial factors (inverse FORM)",
     questions=("Design",),
     suits="The least margin at the target β, with design values and partial factors.",
     settings=InverseSettings,

@@ -22,12 +22,13 @@ from ...text import count, listed, number, percent, shortened
 from ..designing.correcting import Found, corrected, with_offers
 from ..designing.design_plane import regions
 from ..designing.programme import Optimum, Programme
-from ..designing.reliability_at import UsingSettings, beta_text, betas_of, verify, with_verification
+from ..designing.reliability_at import SHORTFALL, UsingSettings, beta_text, betas_of, verify, with_verification
 from ..designing.varying import (
     MOST_VARIED,
     Ranges,
     Varying,
     VaryingSettings,
+    mode_by_mode,
     ranges_setting,
     require_targets,
     targets_of,
@@ -90,56 +91,74 @@ class OptimiseSettings(UsingSettings, VaryingSettings):
         return cost, holding
 
 
+class _Optimisation:
+    """Finds optima for any targets, each time starting from the last."""
+
+    def __init__(self, problem: Problem, settings: OptimiseSettings, watch: Watch) -> None:
+        self.varying = varying = Varying(problem, settings)
+        self.targets, self._settings, self._watch = targets_of(problem), settings, watch
+        self.programme = Programme(varying, *settings.compiled(varying.base), watch.go_on)
+        plain = self.programme.deterministic()
+        self.deterministic = plain if plain and plain.is_optimum else None
+        self._starts = [np.clip(varying.present, varying.low, varying.high), (varying.low + varying.high) / 2]
+        self._starts[:0] = [plain.design] if plain else []
+        self.latest: Optimum | None = None  # or the design that came nearest
+        self.optima: dict[bytes, Optimum] = {}
+
+    def find(self, wanted: Mapping[str, float]) -> Found | None:
+        """The sphere of the performance measure can step over a narrow band of failure. FORM's β then shows that."""
+        for by_index in dict.fromkeys([self._settings.approach == "ria", True]):
+            found = self.latest = self.programme.reliable(wanted, by_index, self._starts, self._report)
+            if not (found and found.is_optimum):
+                return None
+            betas = self.betas_at(found.design, UsingSettings())
+            if not any(betas[mode] < target - SHORTFALL for mode, target in wanted.items()):
+                self.optima[found.design.tobytes()] = found
+                self._starts.insert(0, found.design)
+                return found.design, self.programme.history[-1].betas | {
+                    m: b for m, b in betas.items() if not np.isnan(b)
+                }
+            self.latest = found._replace(feasible=False)
+            self.programme.starts = {mode: [] for mode in wanted}  # they lie beyond the band
+        return None
+
+    def betas_at(self, design: Array, settings: UsingSettings | None = None) -> dict[str, float]:
+        return betas_of(self.varying.at(design), settings or self._settings, self._watch).values
+
+    def cost_text(self, design: Array) -> str:
+        return number(self.optima[design.tobytes()].cost, 5)
+
+    def history(self) -> tuple[Plot, ...]:
+        return _history(self.programme, self.targets, self._settings)
+
+    def _report(self) -> None:
+        self._watch.report(None, lambda: Result(plots=self.history()))
+
+
 @stoppable("an optimum had been found")
 def run(problem: Problem, settings: OptimiseSettings, watch: Watch) -> Result:
-    varying, targets = Varying(problem, settings), targets_of(problem)
-    cost, ordinary = settings.compiled(varying.base)
-    programme, by_form = Programme(varying, cost, ordinary, watch.go_on), UsingSettings()
-    plain = programme.deterministic()
-    starts = [np.clip(varying.present, varying.low, varying.high), (varying.low + varying.high) / 2]
-    starts = [plain.design, *starts] if plain else starts
-
-    def optimise(wanted: Mapping[str, float]) -> Optimum | None:
-        def report() -> None:
-            watch.report(None, lambda: Result(plots=_history(programme, targets, settings)))
-
-        return programme.reliable(wanted, settings.approach == "ria", starts, report)
-
-    def find(wanted: Mapping[str, float]) -> Found | None:
-        found = optimise(wanted)
-        if not (found and found.feasible and found.converged):
-            return None
-        optima[found.design.tobytes()] = found
-        starts.insert(0, found.design)
-        return found.design, programme.history[-1].betas
-
-    optimum, optima = optimise(targets), dict[bytes, Optimum]()
-    if not (optimum and optimum.feasible and optimum.converged):
-        return _no_optimum(programme, optimum, targets, settings, watch)
-    plots: tuple[Plot, ...] = _history(programme, targets, settings)
-    steps, evaluations = len(programme.history) - 1, programme.evaluations
-    starts.insert(0, optimum.design)
-    first: Found = optimum.design, programme.history[-1].betas
-    betas = betas_of(varying.at(optimum.design), settings, watch).values
+    search = _Optimisation(problem, settings, watch)
+    varying, targets, programme, plain = search.varying, search.targets, search.programme, search.deterministic
+    if (first := search.find(targets)) is None:
+        return _no_optimum(programme, search.latest, targets, settings, watch)
+    plots, steps, design = search.history(), len(programme.history) - 1, first[0]
     if settings.using != "form":  # FORM's targets are shifted until the other method agrees
-        design = corrected(targets, first, betas, find, lambda d: betas_of(varying.at(d), settings, watch).values)
-        if design is None:
+        if (agreed := corrected(targets, first, search.betas_at(design), search.find, search.betas_at)) is None:
             message = f"No design was found that meets the targets by {settings.inner_label}."
             return Result(failed=True, warnings=(Notice("not_converged", message),), evaluations=programme.evaluations)
-        optimum, betas = optima[design.tobytes()], betas_of(varying.at(design), settings, watch).values
-        first, evaluations = (design, betas_of(varying.at(design), by_form, watch).values), programme.evaluations
-    designed, plain = varying.at(optimum.design), plain if plain and plain.feasible and plain.converged else None
+        design, first = agreed, (agreed, search.betas_at(agreed, UsingSettings()))
     if len(varying.names) == 2:
-        plots = (regions(programme, targets, optimum.design, plain and plain.design, watch.go_on), *plots)
-    verified = verify(designed, targets, settings, watch) if settings.check else None
-    result = replace(_about(varying, optimum, plain, settings, steps), evaluations=evaluations, plots=plots)
+        plots = (regions(programme, targets, design, plain.design if plain else None, watch.go_on), *plots)
+    designed, betas = varying.at(design), search.betas_at(design)
     result = replace(
-        result, modes={mode: {"beta": betas[mode], "target_beta": target} for mode, target in targets.items()}
+        _about(varying, search.optima[design.tobytes()], plain, settings, steps),
+        evaluations=programme.evaluations,
+        plots=plots,
+        modes={mode: {"beta": betas[mode], "target_beta": target} for mode, target in targets.items()},
     )
+    verified = verify(designed, targets, settings, watch) if settings.check else None
     result = with_verification(with_structure(result, designed), settings.inner_label, targets, betas, verified)
-    return with_offers(
-        result, varying, targets, first, verified, find, lambda d: verify(varying.at(d), targets, settings, watch)
-    )
+    return with_offers(result, varying, targets, first, verified, search.find, search.cost_text, settings, watch)
 
 
 def _about(varying: Varying, optimum: Optimum, plain: Optimum | None, settings: OptimiseSettings, steps: int) -> Result:
@@ -148,12 +167,10 @@ def _about(varying: Varying, optimum: Optimum, plain: Optimum | None, settings: 
     ends = np.where(design == varying.low, "lower end", np.where(design == varying.high, "upper end", ""))
     bounded = [label for label, end in zip(varying.labels, ends, strict=True) if end]
     sentences = [f"The optimum is {varying.in_words(design)}."]
-    sentences += [f"It is held by {listed([shortened(name, 30) for name in active])}."] * bool(active)
-    sentences += [f"The range limits {listed(bounded)}."] * bool(bounded)
-    sentences += ["Each mode meets its target by itself; together they are less reliable."] * (
-        len(varying.base.modes) > 1 and varying.base.is_series
-    )
-    sentences += ["Each mode meets its target by itself, whatever the system."] * (not varying.base.is_series)
+    sentences += [f"The range limits {listed(bounded)}: a wider one may lower the cost."] * bool(bounded)
+    if active and len(names) > 1:
+        sentences.append(f"No reserve is left in {listed([shortened(name, 30) for name in active])}.")
+    sentences += mode_by_mode(varying.base)
     columns: list[Array] = [varying.present, design, *([plain.design] if plain else [])]
     rows = tuple(
         (label, unit, str(end), *[number(value, 6) for value in values])
@@ -174,7 +191,9 @@ def _about(varying: Varying, optimum: Optimum, plain: Optimum | None, settings: 
             Figure(
                 "Least cost",
                 number(optimum.cost, 5),
-                f"{shortened(settings.minimise or '', 30)}, after {count(steps)} iterations",
+                f"limited by the range of {shortened(listed(bounded), 20)}"
+                if bounded
+                else f"{shortened(settings.minimise or '', 30)}, after {count(steps)} iterations",
             ),
             *([Figure("At the means alone", number(plain.cost, 5), more)] if plain else []),
         ),

@@ -51,8 +51,10 @@ class _Search:
             self._watch.report(done / (2 * _SCANNED), lambda: Result(plots=tuple(self.curve.chart(targets))))
         # Next to an impossible end, as a width of zero is, the target may be met on the way there.
         for end, inner in ((self.low, sorted(self.curve.tried)[1]), (self.high, sorted(self.curve.tried)[-2])):
-            for share in (0.1, 0.001) if self.curve.at(end).trouble else ():
-                self.curve.at(end + share * (inner - end))
+            is_safe = self.reserve(inner, targets) >= 0
+            for share in 0.1 ** np.arange(1, 13) if self.curve.at(end).trouble else ():
+                if not self.reserve(float(end + share * (inner - end)), targets) * (1 if is_safe else -1) > 0:
+                    break
 
     def reserve(self, value: float, targets: Mapping[str, float]) -> float:
         betas = self.curve.at(value).values
@@ -120,8 +122,12 @@ def run(problem: Problem, settings: SolveSettings, watch: Watch) -> Result:
         if verified and checked
         else []
     )
+
+    def value_text(design: Array) -> str:
+        return f"{number(design[0], 5)} {varying.units[0]}".strip()
+
     result = Result(
-        warnings=tuple(warnings),
+        warnings=(*warnings, *curve.at(solutions[0]).warnings),
         summary=_summary(varying, known, solutions, deterministic),
         evaluations=evaluations,
         pf=pf_of(betas[WHOLE]) if abs(betas[WHOLE]) < FAR else None,
@@ -131,11 +137,7 @@ def run(problem: Problem, settings: SolveSettings, watch: Watch) -> Result:
             "deterministic": deterministic and varying.named(np.array([deterministic])),
         },
         figures=(
-            Figure(
-                shortened(varying.labels[0], 20),
-                f"{number(design[0], 5)} {varying.units[0]}".strip(),
-                f"now {number(varying.present[0], 5)}",
-            ),
+            Figure(shortened(varying.labels[0], 20), value_text(design), f"now {number(varying.present[0], 5)}"),
             Figure(
                 f"By {settings.inner_label}",
                 f"β = {beta_text(betas[governing])}",
@@ -146,15 +148,10 @@ def run(problem: Problem, settings: SolveSettings, watch: Watch) -> Result:
         plots=tuple(curve.chart(targets, marks, points)),
     )
     result = with_verification(with_structure(result, designed), settings.inner_label, targets, betas, verified)
-    return with_offers(
-        result,
-        varying,
-        targets,
-        (design, betas),
-        verified,
-        search.find,
-        lambda d: verify(varying.at(d), targets, settings, watch),
-    )
+    result = with_offers(result, varying, targets, (design, betas), verified, search.find, value_text, settings, watch)
+    for value in result.details.get("corrected_design", {}).values():
+        result = replace(result, plots=tuple(curve.chart(targets, [mark_at("corrected", value), *marks[1:]], points)))
+    return result
 
 
 def _unreached(search: _Search, targets: Mapping[str, float]) -> Result:
@@ -183,13 +180,16 @@ def _deterministic(varying: Varying, near: float) -> float | None:
         return varying.at_the_means(values[None, :], varying.base.condition.margin)[0]
 
     values = np.linspace(varying.low[0], varying.high[0], varying.base.affordable(400, 0.1, 20))
+    values = np.union1d(values, np.clip(near * np.geomspace(0.01, 100, len(values) // 4), values[0], values[-1]))
     margins = margin(values)
     crossings = np.flatnonzero(np.sign(margins[1:]) * np.sign(margins[:-1]) <= 0)
     if not len(crossings):
         return None
     at = crossings[abs(values[crossings] - near).argmin()]
     return float(
-        scipy.optimize.brentq(lambda v: margin(np.array([v]))[0], *values[at : at + 2], xtol=1e-12 * np.ptp(values))
+        scipy.optimize.brentq(
+            lambda v: margin(np.array([v]))[0], *values[at : at + 2], xtol=1e-12 * np.ptp(values[at : at + 2])
+        )
     )
 
 

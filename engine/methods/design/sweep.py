@@ -1,5 +1,6 @@
 """β and Pf against one constant. Where that is a load, Pf is the fragility curve."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -52,7 +53,8 @@ def _estimate(beta: float) -> dict[str, float | None]:
 def _result(curve: BetaCurve, targets: dict[str, float], points: tuple[Curve, ...] = ()) -> Result:
     (values, betas), varying = curve.of(WHOLE), curve.varying
     modes = varying.base.modes if len(varying.base.modes) > 1 else ()
-    warnings = (Notice("not_converged", curve.trouble()),) * bool(curve.trouble())
+    warnings: tuple[Notice, ...] = (Notice("not_converged", curve.trouble()),) * bool(curve.trouble())
+    warnings += _once_each(varying, {value: betas.warnings for value, betas in curve.tried.items()})
     if np.isnan(betas).all():
         return Result(failed=True, warnings=warnings, evaluations=curve.evaluations)
     entries: list[dict[str, Any]] = [
@@ -68,17 +70,17 @@ def _result(curve: BetaCurve, targets: dict[str, float], points: tuple[Curve, ..
         )
         for value, beta in zip(values.tolist(), betas, strict=True)
     )
-    crossings = _crossings(curve, targets)
-    marks, (lowest, highest) = (
-        [mark_at("target at", value) for value in crossings[:2]],
-        (np.nanargmin(betas), np.nanargmax(betas)),
-    )
+    crossings, lowest, highest = _crossings(curve, targets), np.nanargmin(betas), np.nanargmax(betas)
+    marks = [mark_at("target at", low) for low, high in crossings[:2] if low == high]
+    places = [
+        f"near {number(low)}" if low == high else f"between {number(low)} and {number(high)}" for low, high in crossings
+    ]
+    crossing = f"crosses the target {listed(places)}" if places else "does not cross the target in this range"
+    summary = f"By {curve.settings.inner_label}, β {crossing}."
     ends = (("Least reliable", lowest), ("Most reliable", highest))
     return Result(
         warnings=warnings,
-        summary=f"β crosses the target near {varying.labels[0]} = {listed([number(value) for value in crossings])}."
-        if crossings
-        else "β does not cross the target in this range." * bool(targets),
+        summary=summary * bool(targets),
         evaluations=curve.evaluations,
         details={"sweep": entries},
         figures=tuple(
@@ -94,13 +96,27 @@ def _result(curve: BetaCurve, targets: dict[str, float], points: tuple[Curve, ..
     )
 
 
-def _crossings(curve: BetaCurve, targets: dict[str, float]) -> list[float]:
+def _once_each(varying: Varying, found: Mapping[float, Sequence[Notice]]) -> tuple[Notice, ...]:
+    """Each kind of warning, at the first value that has it."""
+    first: dict[str, Notice] = {}
+    for value, warnings in found.items():
+        for warning in warnings:
+            message = warning.message.replace("Use Automatic.", "Set 'Using' to Automatic.")
+            first.setdefault(warning.code, Notice(warning.code, f"At {varying.in_words(np.array([value]))}: {message}"))
+    return tuple(first.values())
+
+
+def _crossings(curve: BetaCurve, targets: dict[str, float]) -> list[tuple[float, float]]:
+    """Each as one interpolated value twice, or as the values around it where a β is too large to be known."""
     if not targets:
         return []
-    values = curve.of(WHOLE)[0]
+    values, found = curve.of(WHOLE)[0], []
     reserve = np.min([curve.of(name)[1] - target for name, target in targets.items()], axis=0)
-    at = np.flatnonzero(((reserve[:-1] < 0) != (reserve[1:] < 0)) & ~np.isnan(np.diff(reserve)))
-    return (values[at] - reserve[at] * np.diff(values)[at] / np.diff(reserve)[at]).tolist()
+    for at in np.flatnonzero(((reserve[:-1] < 0) != (reserve[1:] < 0)) & ~np.isnan(np.diff(reserve))):
+        (low, high), (before, after) = values[at : at + 2].tolist(), reserve[at : at + 2].tolist()
+        between = low + (high - low) * before / (before - after)
+        found.append((between, between) if abs(before - after) < FAR / 2 else (low, high))
+    return found
 
 
 def _fragility(varying: Varying, values: np.ndarray, betas: np.ndarray, target: float | None) -> Chart:
@@ -130,7 +146,7 @@ def _checked(
     usable = values[abs(betas) < _WORTH_CHECKING]
     if settings.using in ("auto", "monte_carlo", "latin_hypercube", "integration") or not len(usable):
         return result
-    wanted = [*_crossings(curve, targets)[:2], *np.linspace(usable[0], usable[-1], _CHECKED - 1)]
+    wanted = [*[low for low, _ in _crossings(curve, targets)[:2]], *np.linspace(usable[0], usable[-1], _CHECKED - 1)]
     chosen = list(dict.fromkeys(float(usable[abs(usable - value).argmin()]) for value in wanted))
     checks = {}
     for value in chosen:
@@ -145,20 +161,10 @@ def _checked(
     x, y = np.reshape(list(sampled.items()), (-1, 2)).T
     points = Curve("checked by sampling", x, y, markers=True, line=False, tone="failure")
     result = _result(curve, targets, (points,) * bool(sampled))
-    doubts = {
-        w.code: replace(w, message=f"At {curve.varying.in_words(np.array([value]))}: {w.message}")
-        for value, each in reversed(checks.items())
-        for w in each.warnings
-    }
+    doubts = _once_each(curve.varying, {value: each.warnings for value, each in checks.items()})
     return replace(
         result,
-        warnings=(
-            *result.warnings,
-            *[
-                replace(w, message=w.message.replace("Use Automatic.", "Set 'Using' to Automatic."))
-                for w in doubts.values()
-            ],
-        ),
+        warnings=(*result.warnings, *doubts),
         summary=result.summary
         + f" Sampling agrees at {len(checks)} of the values, within a factor of 1.5 in Pf." * (not doubts),
         check_evaluations=sum(each.check_evaluations for each in checks.values()),

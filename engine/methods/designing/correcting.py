@@ -1,17 +1,21 @@
 """A design that misses its target when verified is found again, for a target raised by what it missed."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Array
-from ...result import Offer, Result
+from ...faults import InputError
+from ...monitor import Watch
+from ...result import Figure, Offer, Result, Verdict
 from ...text import listed
-from .reliability_at import FAR, Verification
+from .reliability_at import FAR, UsingSettings, Verification, betas_of, verify
 from .varying import Varying
 
 _ROUNDS = 5
+_ROUNDING = 0.003
 _NEAR_ENOUGH = 0.02
 
 Targets = Mapping[str, float]
@@ -46,15 +50,21 @@ def with_offers(
     first: Found,
     verified: Verification | None,
     find: Callable[[Targets], Found | None],
-    verify: Callable[[Array], Verification],
+    headline: Callable[[Array], str],
+    settings: UsingSettings,
+    watch: Watch,
 ) -> Result:
-    """Offer the design, and before it a corrected one if it misses its target."""
+    """Offer the design, or else a corrected one if it misses its target. That one then leads the figures."""
+
+    def betas_at(design: Array) -> Targets:
+        return betas_of(varying.at(design), settings, watch).values
+
     if verified is None or not verified.short_of(targets):
-        return replace(result, offers=(Offer("Apply this design", rounded(varying, first[0])),))
+        return replace(result, offers=(Offer("Apply this design", rounded(varying, first[0], betas_at)),))
     tried: dict[bytes, Verification] = {}
 
     def measure(design: Array) -> Targets:
-        tried[design.tobytes()] = verify(design)
+        tried[design.tobytes()] = verify(varying.at(design), targets, settings, watch)
         return tried[design.tobytes()].betas
 
     design, warning = (
@@ -67,15 +77,27 @@ def with_offers(
         check = tried[design.tobytes()]
         shown = listed(list(map(check.named, verified.short_of(targets))))
         remedy = f"The corrected design, {varying.in_words(design)}, has a verified β of {shown}."
-        offers = [Offer("Apply the corrected design", rounded(varying, design))]
+        offers = [Offer("Apply the corrected design", rounded(varying, design, betas_at))]
         details = {"corrected_design": varying.named(design)}
+        worst, label = min(targets, key=lambda name: verified.betas[name] - targets[name]), settings.inner_label
+        figures = (
+            Figure("Corrected", headline(design), f"verified β = {check.text(worst)}"),
+            Figure(f"By {label} alone", result.figures[0].text, f"verified β = {verified.text(worst)}"),
+        )
+        verdict = Verdict("not_met", f"{label}'s design misses", "The corrected one meets the target.")
+        result = replace(result, figures=figures, verdict=verdict)
     warnings = tuple(replace(w, message=f"{w.message} {remedy}") if w is warning else w for w in result.warnings)
     return replace(
         result, warnings=warnings, offers=tuple(offers), check_evaluations=spent, details={**result.details, **details}
     )
 
 
-def rounded(varying: Varying, design: Array) -> dict[str, float]:
-    """Five digits, or more where the range is narrow beside the value."""
-    digits = 5 + np.log10(np.maximum(abs(design) / (varying.high - varying.low), 1)).astype(int)
-    return {name: float(f"{value:.{k}g}") for name, value, k in zip(varying.names, design, digits, strict=True)}
+def rounded(varying: Varying, design: Array, betas_at: Callable[[Array], Targets]) -> dict[str, float]:
+    """To five digits, or to as many more as keep every β."""
+    exact = betas_at(design)
+    for digits in (5, 7, 9, 12):
+        short = np.array([float(f"{value:.{digits}g}") for value in design])
+        with suppress(InputError):
+            if not any(beta < exact[name] - _ROUNDING for name, beta in betas_at(short).items()):
+                return varying.named(short)
+    return varying.named(design)

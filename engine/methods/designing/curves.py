@@ -21,15 +21,13 @@ class BetaCurve:
     """Remembers each value that has been tried."""
 
     def __init__(self, varying: Varying, settings: UsingSettings, watch: Watch) -> None:
-        self.varying, self._settings, self._watch = varying, settings, watch
+        self.varying, self.settings, self._watch = varying, settings, watch
         self.tried: dict[float, Betas] = {}
 
     def at(self, value: float) -> Betas:
         if value not in self.tried:
             try:
-                self.tried[value] = betas_of(self.problem_at(value), self._settings, self._watch)._replace(
-                    solution=None
-                )
+                self.tried[value] = betas_of(self.problem_at(value), self.settings, self._watch)._replace(solution=None)
             except InputError as error:
                 self.tried[value] = impossible(self.varying.base.modes, error)
         return self.tried[value]
@@ -64,7 +62,7 @@ class BetaCurve:
         for name in names[: _MOST_MODES + 1]:
             values, betas = self.of(name)
             if (shown := abs(betas) < FAR).any():
-                label = name if len(modes) > 1 else self._settings.inner_label
+                label = name if len(modes) > 1 else self.settings.inner_label
                 curves.append(Curve(label, values[shown], betas[shown], markers=len(values) <= 25))
         if not curves:
             return []

@@ -50,7 +50,7 @@ def regions(
     designs = np.reshape(np.meshgrid(*fine, indexing="ij"), (2, -1))
     plain = np.nan_to_num(varying.at_the_means(designs, *programme.margins, *programme.ordinary), nan=-1.0)
     plain = (plain / np.maximum(np.median(abs(plain), axis=1, keepdims=True), 1e-300)).reshape(-1, *smooth[0].shape)
-    points = [("optimum", optimum), *([] if deterministic is None else [("optimum at the means", deterministic)])]
+    points = [("optimum", optimum), *([] if deterministic is None else [("at the means", deterministic)])]
     return Regions(
         title="Feasible designs",
         group="Design",

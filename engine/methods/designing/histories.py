@@ -14,14 +14,15 @@ from ..method import refuse
 from .varying import Varying
 
 _NUMBERS_AT_A_TIME = 400_000
+_UNDEFINED = 1.25e-300  # the size of a margin that has no value
 _HALVINGS = 8
 _EARLY = 2.0 ** np.arange(-15, -7)  # a life can be short beside the range
 
 
 class Timeline:
-    def __init__(self, varying: Varying, mode: str | None) -> None:
+    def __init__(self, varying: Varying, mode: str | None, end: float) -> None:
         self._varying, self._mode, self._time = varying, mode, varying.constants[0]
-        self.start, self.end = float(varying.low[0]), float(varying.high[0])
+        self.start, self.end = float(varying.low[0]), end
         self._problem_at = cache(self._compile)
         self.problem = problem = self._problem_at(self.start)
         fields = problem.structure.fields.values() if problem.structure else ()
@@ -71,9 +72,22 @@ class Timeline:
             )
         return np.broadcast_to(self._signed(self.problem, x | {self._time: times[:, None]}), (len(times), u.shape[1]))
 
-    def fail_at_any(self, u: Array, times: Array) -> Array:
-        parts = np.array_split(times, 1 + len(times) * u.shape[1] // _NUMBERS_AT_A_TIME)
-        return np.any([(self.margins(u, part) < 0).any(axis=0) for part in parts], axis=0)
+    def first_failures(self, u: Array, times: Array) -> tuple[Array, Array]:
+        """The first of these times at which each history fails, and whether its margin is undefined then."""
+        first, undefined = np.full(u.shape[1], np.inf), np.zeros(u.shape[1], dtype=bool)
+        for part in reversed(np.array_split(times, min(len(times), 1 + len(times) * u.shape[1] // _NUMBERS_AT_A_TIME))):
+            g = self.margins(u, part)
+            at = (g < 0).argmax(axis=0)
+            there = g[at, np.arange(len(at))]
+            first, undefined = (
+                np.where(there < 0, part[at], first),
+                np.where(there < 0, there == -_UNDEFINED, undefined),
+            )
+        return first, undefined
+
+    def why_undefined(self, u: Array, time: float) -> str:
+        problem = self._problem_at(time)
+        return problem.why_undefined(problem.point(u))
 
     def blocks(self, u: Array) -> list[Array]:
         return np.array_split(
@@ -107,7 +121,7 @@ class Timeline:
             margin = problem.combine(
                 {mode: g / self.problem.mode_scales[mode] for mode, g in zip(problem.modes, each, strict=True)}
             )
-        return np.where(failed, -1.0, 1.0) * np.fmax(abs(margin), 1e-300)
+        return np.where(failed, -1.0, 1.0) * np.where(np.isnan(margin), _UNDEFINED, np.maximum(abs(margin), 1e-300))
 
 
 class FailingBy(Problem):

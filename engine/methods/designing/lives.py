@@ -33,7 +33,11 @@ class _Curve(NamedTuple):
 class Lives:
     """The weights are scaled to add up to 1, so that R stays right where nearly everything has failed."""
 
-    def __init__(self, timeline: Timeline, varying: Varying, mixture: Mixture, target: float | None) -> None:
+    def __init__(
+        self, timeline: Timeline, varying: Varying, mixture: Mixture, target: float | None, missed: float
+    ) -> None:
+        """`missed` is the share of the failures that the time steps are known to miss."""
+        self._missed = missed
         self._timeline, self._varying, self._mixture, self._target = timeline, varying, mixture, target
         even = np.linspace(timeline.start, timeline.end, _EVEN + 1)
         self.times = np.unique(
@@ -67,7 +71,7 @@ class Lives:
         reach, odds = 1.96 * spread / (pf * (1 - pf)), scipy.special.logit(pf)
         low = np.where(pf == 0, 0, np.where(pf == 1, 1 - none, scipy.special.expit(odds - reach)))
         high = np.where(pf == 0, none, np.where(pf == 1, 1, scipy.special.expit(odds + reach)))
-        return _Curve(pf, spread / pf, low, high)
+        return _Curve(pf, spread / pf, low, np.minimum(high / (1 - min(self._missed, 0.9)), 1.0))
 
     def _life(self, pf: Array) -> float | None:
         """When Pf reaches the target. None if it does not within the span."""
@@ -91,7 +95,7 @@ class Lives:
             warnings=tuple(warnings),
             summary=f"{count(self.samples)} histories were followed over {count(self._timeline.steps)} steps. "
             f"The 95 % interval of Pf is {interval_text(interval, 2)}."
-            + " The verdict is for the whole span."
+            + " Pf adds up over time, so the target must be one for the whole life, not for one year."
             * (self._target is not None),
             evaluations=self.samples * len(self._timeline.times),
             pf=pf,
@@ -115,7 +119,8 @@ class Lives:
             return Figure(label, f"> {number(self.times[-1])}{unit}", "beyond the span that was followed")
         if life == self.times[0]:
             return Figure(label, "none", "β is below the target from the start")
-        early, late = (number(end, 3) if end is not None else "beyond the span" for end in span)
+        digits = 3 + (number(span[0], 3) == number(span[1], 3))
+        early, late = (number(end, digits) if end is not None else "beyond the span" for end in span)
         return Figure(label, f"{number(life, 3)}{unit}", f"95 %: {early} to {late}")
 
     def _series(self, curve: _Curve) -> dict[str, Array]:

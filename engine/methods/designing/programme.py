@@ -23,6 +23,7 @@ from .varying import Varying
 _NUDGE = 1e-6
 _SCANNED = 256
 _STARTS = 3
+_RESCALINGS = 4
 _RESTARTS = 6
 
 
@@ -38,6 +39,10 @@ class Optimum(NamedTuple):
     feasible: bool
     converged: bool
     active: Array  # for each mode, and then each ordinary constraint
+
+    @property
+    def is_optimum(self) -> bool:
+        return self.feasible and self.converged
 
 
 class _Reserve(NamedTuple):
@@ -87,7 +92,7 @@ class Programme:
                     break
             else:
                 optimum = optimum and optimum._replace(converged=False)
-            if optimum and optimum.feasible and optimum.converged:
+            if optimum and optimum.is_optimum:
                 return optimum
             if optimum:
                 found.append((min(self.history[-1].betas[mode] - targets[mode] for mode in self.modes), optimum))
@@ -108,8 +113,22 @@ class Programme:
     def _from(
         self, start: Array, slots: list[Slot], reliability: "_Reliability | None", persist: bool = True
     ) -> Optimum | None:
+        """Tolerances follow the size of each variable. So if one ends up far smaller than was thought, it goes on."""
+        width, present = self.varying.high - self.varying.low, abs(self.varying.present)
+        scale = np.clip(abs(start), np.minimum(width / 100, np.where(present > 0, present, np.inf)), width)
+        found = self._scaled(start, scale, slots, reliability, persist)
+        for _ in range(_RESCALINGS):
+            if found is None or not (small := (abs(found.design) < scale / 30) & (found.design != 0)).any():
+                break
+            scale = np.where(small, np.maximum(abs(found.design), scale / 1000), scale)
+            again = self._scaled(found.design, scale, slots, reliability and reliability.afresh(), persist)
+            found = again or found
+        return found
+
+    def _scaled(
+        self, start: Array, scale: Array, slots: list[Slot], reliability: "_Reliability | None", persist: bool
+    ) -> Optimum | None:
         low, high = self.varying.low, self.varying.high
-        scale = np.clip(abs(start), (high - low) / 100, high - low)
         units: list[Array] = []
 
         def evaluate(x: Array) -> Point | None:
@@ -178,6 +197,9 @@ class _Reliability:
         self._programme, self._targets, self._by_index, self._on_step = programme, targets, by_index, on_step
         self._units: dict[str, float] = {}
         self._steps: dict[bytes, Step] = {}
+
+    def afresh(self) -> "_Reliability":
+        return _Reliability(self._programme, self._targets, self._by_index, self._on_step)
 
     def at(self, design: Array, cost: float) -> tuple[Array, Array] | None:
         programme, values, slopes, betas = self._programme, [], [], {}

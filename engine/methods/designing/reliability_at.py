@@ -52,6 +52,7 @@ class Betas(NamedTuple):
     evaluations: int = 0
     trouble: str = ""
     solution: FirstOrder | None = None
+    warnings: tuple[Notice, ...] = ()
 
 
 def betas_of(problem: Problem, settings: UsingSettings, watch: Watch) -> Betas:
@@ -84,7 +85,13 @@ def _by_another(problem: Problem, settings: UsingSettings, watch: Watch) -> Beta
     result = method.run(problem, own, watch.aside())
     each = {mode: (result.modes or {}).get(mode, {"pf": result.pf})["pf"] for mode in problem.modes}
     values = {name: np.nan if pf is None else _beta(pf) for name, pf in ({WHOLE: result.pf} | each).items()}
-    return Betas(values, result.evaluations, result.warnings[0].message if result.failed else "")
+    return Betas(
+        values,
+        result.evaluations,
+        result.warnings[0].message if result.failed else "",
+        None,
+        () if result.failed else result.warnings,
+    )
 
 
 def _beta(pf: float) -> float:
@@ -146,7 +153,7 @@ def beta_text(beta: float, decimals: int = 2) -> str:
     return (
         "none found"
         if np.isnan(beta)
-        else "cannot fail"
+        else "no failure found"
         if beta >= FAR
         else "always fails"
         if beta <= -FAR

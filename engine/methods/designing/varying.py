@@ -130,3 +130,9 @@ def require_targets(problem: Problem) -> Fault | None:
 
 def targets_of(problem: Problem) -> dict[str, float]:
     return {mode: target or 0.0 for mode, target in zip(problem.modes, problem.project.mode_targets, strict=True)}
+
+
+def mode_by_mode(problem: Problem) -> list[str]:
+    """What a method that ignores the system has to say about that."""
+    rest = "; together they are less reliable" if problem.is_series else ", whatever the system"
+    return [f"Each mode is held to its target by itself{rest}."] * (len(problem.modes) > 1)
