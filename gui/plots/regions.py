@@ -50,6 +50,7 @@ class RegionsView(PlotView[plots.Regions]):
             self.canvas.add(pg.ScatterPlotItem([x], [y], symbol="os"[number % 2], size=9, pen=None, brush=colour))
             is_below = number or y > plot.y[-1] - 0.1 * np.ptp(plot.y)
             across = float((x - plot.x[0]) / np.ptp(plot.x))  # the label stays inside the plot
+            across = across if number else 1.1 if across > 0.7 else -0.1  # beside its point, clear of the other's
             self.canvas.add_text(label, x, y, colour, anchor=(across, -0.1 if is_below else 1.1))
         self.canvas.set_legend(legend, True, False, columns=2)
 
