@@ -103,3 +103,11 @@ def truss_to_size():
             "minimise": "volume",
         },
     )
+
+
+def pulled_bar(force, fails_when, **variables):
+    """Its stiffness is 1, so its elongation u equals the force."""
+    nodes, bar = {"a": (0, 0, CLAMP), "b": (1, 0, ROLLER)}, {"a b": {"E": 1, "A": 1}}
+    return structure(
+        nodes, bar, [{"node": "b", "x": force}], {"u": {"node": "b", "displacement": "x"}}, fails_when, **variables
+    )

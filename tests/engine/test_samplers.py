@@ -8,8 +8,9 @@ from betapoint.engine.methods.registry import METHODS
 from betapoint.engine.methods.samplers.averaging import RunningMean
 from betapoint.engine.methods.samplers.mixture import Component, Mixture
 from betapoint.engine.model.problem import compile_project
+from frames import pulled_bar
 from problems import HARD, PUBLIC, standard, tail, total
-from support import BEAM_PF, beam, codes, project
+from support import BEAM_PF, beam, codes, constant, project
 
 DIRECT = ["latin_hypercube", "importance_sampling", "subset_simulation", "directional_sampling"]
 SEEDED = [name for name, method in METHODS.items() if "threads" in method.settings.model_fields]
@@ -33,16 +34,25 @@ def test_a_mean_that_already_fails(method):
     assert sample(project("x1 + x2 < 2", **standard(2)), method).beta == pytest.approx(-np.sqrt(2), abs=0.06)
 
 
+def sample_either(made, method, monitor=None, **given):
+    """A method that needs a structure or a time gets x1 + x2 > 2 in that form, in place of `made`."""
+    if method == "lifetime":
+        made, given = project("x1 + x2 + t > 3", t=constant(0), **standard(2)), given | {"vary": {"t": [0, 1]}}
+    if method == "neumann":
+        made = pulled_bar("x1 + x2", "u > 2", **standard(2))
+    return sample(made, method, monitor, **given)
+
+
 @pytest.mark.parametrize("method", SEEDED)
 def test_a_seed_gives_the_same_result_on_any_number_of_threads(method):
-    one, three = (sample(beam(), method, threads=threads).to_dict() | {"seconds": 0} for threads in (1, 3))
+    one, three = (sample_either(beam(), method, threads=threads).to_dict() | {"seconds": 0} for threads in (1, 3))
     assert one == three
 
 
 @pytest.mark.parametrize("method", SEEDED)
 def test_stop_keeps_the_estimate_so_far(method):
     monitor = Monitor(lambda progress: progress.partial and (progress.fraction or 0) > 0 and monitor.stop())
-    result = sample(project("x1 + x2 > 2", **standard(2)), method, monitor, samples=10**12)
+    result = sample_either(project("x1 + x2 > 2", **standard(2)), method, monitor, samples=10**12)
     assert "stopped" in codes(result)
     assert result.pf == pytest.approx(tail(np.sqrt(2)), rel=0.3)
 
