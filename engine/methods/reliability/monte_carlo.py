@@ -13,15 +13,10 @@ from ..samplers.counting import Counting, CountingSettings
 from ..samplers.loop import growing_sizes, sample
 
 
-def run(problem: Problem, settings: CountingSettings, watch: Watch) -> Result:
+def run(problem: Problem, settings: CountingSettings, watch: Watch, counting: type[Counting] = Counting) -> Result:
     settings = settings.for_problem(problem)
-    return sample(
-        settings,
-        watch,
-        Counting(problem, settings),
-        growing_sizes(problem.width, settings.samples),
-        settings.at_least(problem),
-    )
+    sizes = growing_sizes(problem.width, settings.samples)
+    return sample(settings, watch, counting(problem, settings), sizes, settings.at_least(problem))
 
 
 METHOD = Method(

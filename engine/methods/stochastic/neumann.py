@@ -8,16 +8,17 @@ See Yamazaki, Shinozuka and Dasgupta (1988).
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 from ...model.parameters import Values
 from ...model.problem import Outcome, Problem
-from ...monitor import Watch
 from ...result import Notice, Result
 from ...structure.solvers import Series
 from ...text import count, number
 from ..method import Method, setting
+from ..reliability import monte_carlo
 from ..samplers.counting import Counting, CountingSettings, Part
-from ..samplers.loop import Chunk, growing_sizes, sample
+from ..samplers.loop import Chunk
 from .shared import NEEDS, solved_by, state_at
 
 
@@ -61,22 +62,11 @@ class Expanding(Counting):
         return replace(result, summary=f"{result.summary} {sentence}".strip(), details=details)
 
 
-def run(problem: Problem, settings: NeumannSettings, watch: Watch) -> Result:
-    settings = settings.for_problem(problem)
-    return sample(
-        settings,
-        watch,
-        Expanding(problem, settings),
-        growing_sizes(problem.width, settings.samples),
-        settings.at_least(problem),
-    )
-
-
 METHOD = Method(
     label="Neumann series (structure)",
     questions=("Response",),
     suits="Sampling with one factorisation.",
     settings=NeumannSettings,
-    run=run,
+    run=partial(monte_carlo.run, counting=Expanding),
     needs=NEEDS,
 )
